@@ -1,0 +1,85 @@
+// Package ntt multiplies large natural numbers by number-theoretic transforms.
+//
+// A number is a slice of 64-bit limbs, least significant first; leading zeros
+// are allowed. The caller owns the destination z, which must not overlap an
+// operand. Results do not depend on the kernel or on the number of threads.
+//
+// Start at [Multiplier.Mul]. To use an operand's transform in several
+// products, to add products before transforming back, or to multiply modulo
+// 2^(64k)-1, choose a [Shape] and call [Multiplier.Sum].
+package ntt
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+
+	"github.com/ludolph-cluster/ludolph/internal/arena"
+	"github.com/ludolph-cluster/ludolph/internal/kernel"
+)
+
+// Kernel selects the instruction set of the inner loops.
+type Kernel = kernel.Kind
+
+// The kernels.
+const (
+	Auto    = kernel.Auto    // the fastest that the CPU supports
+	Generic = kernel.Generic // plain Go
+	AVX2    = kernel.AVX2    // AVX2 with FMA
+	AVX512  = kernel.AVX512  // AVX-512 with IFMA
+)
+
+var (
+	// ErrOutOfMemory is wrapped by the error of a call that got no scratch space.
+	ErrOutOfMemory = arena.ErrOutOfMemory
+
+	// ErrShape is wrapped by the error of a call whose arguments do not fit together.
+	ErrShape = errors.New("ntt: the arguments do not fit the shape")
+)
+
+// Multiplier computes products. It is a small immutable value, safe for
+// concurrent use. The zero Multiplier uses the fastest kernel on one thread.
+type Multiplier struct {
+	kernel  Kernel
+	threads int
+}
+
+// New returns a Multiplier that spreads each product over at most that many
+// threads, or over all CPUs if threads is 0. It refuses a kernel that this CPU
+// cannot run.
+func New(k Kernel, threads int) (Multiplier, error) {
+	k, err := k.Resolve()
+	if err != nil {
+		return Multiplier{}, fmt.Errorf("ntt: %w", err)
+	}
+	return Multiplier{kernel: k}.WithThreads(threads), nil
+}
+
+// WithThreads returns m with another number of threads, as for New.
+func (m Multiplier) WithThreads(threads int) Multiplier {
+	if threads <= 0 {
+		threads = runtime.GOMAXPROCS(0)
+	}
+	m.threads = threads
+	return m
+}
+
+// Mul sets z to x*y. The whole product has len(x)+len(y) limbs; a shorter z
+// gets the low ones and a longer one is padded with zeros. Passing the same
+// slice twice selects the faster squaring.
+func (m Multiplier) Mul(z, x, y []uint64) error {
+	return m.MulWindow(z, 0, x, y)
+}
+
+// MulWindow sets z to the limbs of x*y from offset on. They are exact: the
+// carry out of the limbs below is included, although those are not stored.
+func (m Multiplier) MulWindow(z []uint64, offset int, x, y []uint64) error {
+	_, err := m.Sum(z, offset, ProductShape(len(x), len(y)), Term{X: Limbs(x), Y: Limbs(y)})
+	return err
+}
+
+// MulScratch returns the bytes that Mul and MulWindow need, besides z, for
+// operands of these lengths. Each thread adds less than a megabyte.
+func MulScratch(xLimbs, yLimbs int) int64 {
+	return ProductShape(xLimbs, yLimbs).ScratchBytes(1)
+}
