@@ -1,0 +1,114 @@
+// Package output puts digits where the user asked for them, whole or not at
+// all.
+//
+// Check a Target before the work starts. When the digits are there, Begin a
+// Draft, write them as plain text, read them back if you wish, and Commit.
+// Nothing appears under the target's name, or on its stream, before that.
+package output
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+)
+
+// ReportSuffix is added to the name of a digit file to name its report.
+const ReportSuffix = ".report.json"
+
+// Target says where digits go.
+type Target struct {
+	Path   string    // a file; empty when Stream is set
+	Stream io.Writer // gets a final newline, and no report
+	Force  bool      // an existing file may be replaced
+
+	Digits    int64 // after the point
+	Base      int
+	BlockSize int64 // digits in each file of a set; 0 for one file
+
+	// Owner tells apart the drafts of different jobs for one Path. A job finds
+	// its own draft again after a crash, so none is left behind.
+	Owner string
+	// SpoolDir is a place where long output may wait for a stream.
+	SpoolDir string
+}
+
+// Draft is output that nobody sees yet. Write takes the result as plain text.
+type Draft interface {
+	io.Writer
+	// ReadBack ends the writing and returns the text as it was stored.
+	ReadBack() (io.ReadCloser, error)
+	// Commit makes the output appear, with the report beside it unless that is nil.
+	Commit(report []byte) error
+	// Discard removes what Commit has not made appear. It is safe to defer.
+	Discard()
+}
+
+// Begin starts an empty draft in the format that the target's name asks for.
+func (t Target) Begin() (Draft, error) {
+	name := strings.ToLower(t.Path)
+	switch {
+	case strings.HasSuffix(name, ".ycd"), strings.HasSuffix(name, ".zst"):
+		return nil, fmt.Errorf("cannot write %s: only plain text is supported", t.Path)
+	case t.BlockSize != 0:
+		return nil, errors.New("--block-size needs an --out that ends in .ycd")
+	case t.Stream != nil || t.isDevice():
+		return &streamDraft{target: t}, nil
+	}
+	return t.openText(os.O_TRUNC)
+}
+
+// Check finds out whether the target can be written, and leaves no trace.
+func (t Target) Check() error {
+	if t.Stream == nil && !t.isDevice() {
+		if strings.HasSuffix(t.Path, "/") || strings.HasSuffix(t.Path, string(os.PathSeparator)) {
+			return fmt.Errorf("%s names a folder: give --out a file name", t.Path)
+		}
+		if err := checkName(t.Path, t.Force); err != nil {
+			return err
+		}
+		if err := checkName(t.Path+ReportSuffix, true); err != nil {
+			return err
+		}
+	}
+	t.Owner = fmt.Sprint("probe ", os.Getpid())
+	draft, err := t.Begin()
+	if err != nil {
+		return err
+	}
+	draft.Discard()
+	return nil
+}
+
+// checkName reports why a finished file could not be given this name.
+func checkName(path string, replace bool) error {
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case err != nil:
+		return cannotWrite(path, err)
+	case info.IsDir():
+		return fmt.Errorf("%s is a folder: give --out another name", path)
+	case !replace:
+		return fmt.Errorf("%s exists: use --force to replace it, or --out for another name", path)
+	}
+	return nil
+}
+
+// isDevice reports whether Path is something like /dev/null or a named pipe,
+// which must be written to and never replaced.
+func (t Target) isDevice() bool {
+	info, err := os.Stat(t.Path)
+	return err == nil && !info.IsDir() && !info.Mode().IsRegular()
+}
+
+// cannotWrite blames the name that the user knows, not a draft's.
+func cannotWrite(path string, err error) error {
+	if detail, ok := errors.AsType[*fs.PathError](err); ok {
+		err = detail.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}
