@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"os"
 	"syscall"
+
+	"github.com/ludolph-cluster/ludolph/internal/expr"
 )
 
 // exitStatus is what a program tells its caller. Scripts depend on the numbers.
@@ -63,6 +65,9 @@ func conclude(ctx context.Context, err error) (exitStatus, error) {
 	}
 	if marked, ok := errors.AsType[statusError](err); ok {
 		return marked.status, err
+	}
+	if _, ok := errors.AsType[*expr.InputError](err); ok {
+		return statusBadInput, err
 	}
 	if interrupted, ok := errors.AsType[interruptedError](context.Cause(ctx)); ok {
 		if errors.Is(err, context.Canceled) {

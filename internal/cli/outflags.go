@@ -3,6 +3,7 @@ package cli
 import (
 	"github.com/spf13/pflag"
 
+	"github.com/ludolph-cluster/ludolph/internal/expr"
 	"github.com/ludolph-cluster/ludolph/internal/output"
 )
 
@@ -19,18 +20,18 @@ type outFlags struct {
 func (f *outFlags) register(flags *pflag.FlagSet) {
 	flags.StringVarP(&f.path, "out", "o", "", "write the digits to `FILE`; - is standard output")
 	flags.BoolVar(&f.force, "force", false, "replace an existing file")
-	flags.Int64Var(&f.blockSize, "block-size", 0, "digits in each file of a .ycd set")
+	flags.Var(parsed(&f.blockSize, "N", expr.ParsePositiveCount), "block-size", "digits in each file of a .ycd set")
 }
 
-// target decides where the digits of an expression go, and makes sure now
-// that they can be written there.
-func (f *outFlags) target(c *console, expression string, digits int64, base int) (output.Target, error) {
+// target decides where the digits go, and makes sure now that they can be
+// written there. The stem names the file if the user has not.
+func (f *outFlags) target(c *console, stem string, digits int64, base int) (output.Target, error) {
 	target := output.Target{Path: f.path, Force: f.force, Digits: digits, Base: base, BlockSize: f.blockSize}
 	switch {
 	case f.path == "-" && c.json:
 		return target, badInputf("--json and --out - both need standard output: give --out a file")
 	case f.path == "" && (c.json || c.stdoutIsTerminal && digits > terminalDigits):
-		target.Path = output.DefaultName(expression, digits, base)
+		target.Path = stem + ".txt"
 	case f.path == "" || f.path == "-":
 		target.Path = ""
 		target.Stream = c.stdout
