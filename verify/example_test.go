@@ -1,0 +1,41 @@
+package verify_test
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/ludolph-cluster/ludolph/verify"
+)
+
+func ExampleBBP_HexDigits() {
+	digits, err := verify.BBP{}.HexDigits(context.Background(), 1)
+	fmt.Println(digits[:16], err)
+	// Output: 243f6a8885a308d3 <nil>
+}
+
+// The ranges could be summed on different machines.
+func ExampleCompareTails() {
+	const position = 100
+	ranges, _ := verify.Ranges(position, 3)
+	var partials []verify.Partial
+	for _, r := range ranges {
+		partial, _ := verify.BBP{}.Sum(context.Background(), r)
+		partials = append(partials, partial)
+	}
+	bbp, _ := verify.Combine(partials)
+
+	pi := []uint64{0xa4093822299f31d0, 0x13198a2e03707344, 0x243f6a8885a308d3, 3}
+	check, err := verify.CompareTails(verify.TailOf(pi, -192, -192, position), bbp)
+	fmt.Println(check.Passed, check.Detail, err)
+	// Output: true 90 bits after bit 100, against Bellard's formula <nil>
+}
+
+func ExampleTally() {
+	first, _ := verify.NewTally(10)
+	second := first
+	fmt.Fprint(&first, "14159")
+	fmt.Fprint(&second, "26535")
+	err := first.Append(second)
+	fmt.Println(first.Counts(), first.Residue(), err)
+	// Output: [0 2 1 1 1 3 1 0 0 1] 1415926535 <nil>
+}
