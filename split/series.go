@@ -1,0 +1,124 @@
+// Package split sums series whose term ratio is a rational function of the
+// index, by binary splitting, to any precision and with a proved error bound.
+//
+// Describe the series with a [Series] and call [Sum]. To share the work out,
+// take [Series.Whole], divide it with [Series.Cut], run [Evaluate] on each
+// part and put the parts together with [Merge].
+package split
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"slices"
+)
+
+// Series describes the sum over k = 0, 1, 2, ... of
+//
+//	Weight(k) * r(0) * r(1) * ... * r(k-1) / Divisor,
+//
+// where r(k) = Num(k)/Den(k), times the argument if there is one.
+//
+// It is plain data and can be stored as JSON. Its methods, other than
+// [Series.Validate] and [Series.Whole], expect a series that is valid.
+type Series struct {
+	Num Product `json:"num"`
+	Den Product `json:"den"`
+	// Weight holds the coefficients of a polynomial, the constant first. An
+	// empty Weight is 1.
+	Weight []*big.Int `json:"weight,omitempty"`
+	// Divisor is 1 if it is nil.
+	Divisor *big.Int `json:"divisor,omitempty"`
+	// Argument announces a factor of r that is only given to [Evaluate].
+	Argument *Argument `json:"argument,omitempty"`
+	// Terms, unless it is zero, ends the sum before that index.
+	Terms int64 `json:"terms,omitempty"`
+	// Harmonic asks for a second sum as well, in which term k is multiplied by
+	// 1 + 1/2 + ... + 1/k: see [Tuple]. Den must have the factor k + 1.
+	Harmonic bool `json:"harmonic,omitempty"`
+}
+
+// Product is a constant times linear factors in the index.
+type Product struct {
+	// Const is 1 if it is nil.
+	Const   *big.Int `json:"const,omitempty"`
+	Factors []Factor `json:"factors,omitempty"`
+}
+
+// Factor is Slope*k + Offset. Both must be positive.
+type Factor struct {
+	Slope  int64 `json:"slope"`
+	Offset int64 `json:"offset"`
+}
+
+// Argument is what is known in advance about an exact number x.
+type Argument struct {
+	// Log2 is a bound that must hold: |x| <= 2^Log2.
+	Log2 int64 `json:"log2"`
+	// Bits is about the length of the odd part of x. It only guides estimates.
+	Bits int64 `json:"bits"`
+}
+
+const (
+	maxIndex       int64 = 1 << 54
+	maxPrecision   int64 = 1 << 56
+	maxCoefficient int64 = 1 << 32 // of a Factor
+	maxDegree            = 64
+)
+
+var successor = Factor{Slope: 1, Offset: 1}
+
+// Validate reports what is wrong with the description, if anything.
+func (s *Series) Validate() error {
+	if err := s.Num.validate(); err != nil {
+		return fmt.Errorf("the numerator of the series %w", err)
+	}
+	if err := s.Den.validate(); err != nil {
+		return fmt.Errorf("the denominator of the series %w", err)
+	}
+	switch x := s.Argument; {
+	case s.Den.constant().Sign() == 0 || orOne(s.Divisor).Sign() == 0:
+		return errors.New("the series divides by zero")
+	case len(s.Weight) > maxDegree+1:
+		return fmt.Errorf("the weight of the series has a degree over %d", maxDegree)
+	case slices.Contains(s.Weight, nil):
+		return errors.New("a coefficient of the weight of the series is missing")
+	case s.Terms < 0 || s.Terms > maxIndex:
+		return fmt.Errorf("a series cannot have %d terms: the limit is 2^54", s.Terms)
+	case s.Harmonic && !slices.Contains(s.Den.Factors, successor):
+		return errors.New("harmonic weights need the factor k + 1 in the denominator")
+	case x != nil && (x.Bits < 0 || x.Bits > maxPrecision || x.Log2 < -maxPrecision || x.Log2 > maxPrecision):
+		return errors.New("the size of the argument of the series is out of range")
+	}
+	return nil
+}
+
+func (p Product) validate() error {
+	if len(p.Factors) > maxDegree {
+		return fmt.Errorf("has over %d factors", maxDegree)
+	}
+	for _, f := range p.Factors {
+		if min(f.Slope, f.Offset) < 1 || max(f.Slope, f.Offset) > maxCoefficient {
+			return fmt.Errorf("has the factor %d*k%+d: both numbers must be from 1 to 2^32", f.Slope, f.Offset)
+		}
+	}
+	return nil
+}
+
+func (p Product) constant() *big.Int { return orOne(p.Const) }
+
+func (s *Series) weight() []*big.Int {
+	if len(s.Weight) == 0 {
+		return []*big.Int{one}
+	}
+	return s.Weight
+}
+
+var one = big.NewInt(1)
+
+func orOne(n *big.Int) *big.Int {
+	if n == nil {
+		return one
+	}
+	return n
+}
