@@ -47,8 +47,11 @@ func MagOf(n uint64, k int64) Mag {
 }
 
 // MagOfWords returns an upper bound for a little-endian mantissa times 2^k.
-// It reads the top two words, and takes any others to be all ones.
+// It takes all but the top 64 bits to be ones.
 func MagOfWords(words []uint64, k int64) Mag {
+	for len(words) > 0 && words[len(words)-1] == 0 {
+		words = words[:len(words)-1]
+	}
 	switch n := len(words); n {
 	case 0:
 		return Mag{}

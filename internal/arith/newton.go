@@ -2,7 +2,7 @@ package arith
 
 // Guard is the number of bits by which each step of an iteration exceeds the
 // precision that the next one needs from it.
-const Guard = 32
+const Guard = 8
 
 // MinStep is the least precision for which a step asks for a lower one.
 // Implementations of [Composites] end the recursion at or above it.
@@ -15,7 +15,7 @@ func ReciprocalStep[V any](ops Ops[V], a V, prec int64) V {
 	half := prec/2 + Guard
 	one := ops.Const(1)
 	a = ops.Round(a, prec+Guard)
-	estimate := shared(ops, ops.Reciprocal(a, half), prec+8*Guard)
+	estimate := shared(ops, ops.Reciprocal(a, half), prec)
 	x := ops.Mid(estimate, Exact)
 	r := ops.Residual(one, a, estimate, half)
 	correction := ops.Mul(x, r, half)
@@ -31,7 +31,7 @@ func ReciprocalStep[V any](ops Ops[V], a V, prec int64) V {
 func DivStep[V any](ops Ops[V], b, a V, prec int64) V {
 	half := prec/2 + Guard
 	a, b = ops.Round(a, prec+Guard), ops.Round(b, prec+Guard)
-	inverse := shared(ops, ops.Reciprocal(a, half), prec+8*Guard)
+	inverse := shared(ops, ops.Reciprocal(a, half), prec)
 	estimate := ops.Mul(inverse, b, half)
 	r := ops.Residual(b, a, estimate, half)
 	y := ops.Mid(estimate, Exact)
@@ -76,7 +76,7 @@ func InvSqrtStep[V any](ops Ops[V], a V, prec int64) V {
 func SqrtStep[V any](ops Ops[V], a V, prec int64) V {
 	half := prec/2 + Guard
 	a = ops.Round(a, prec+Guard)
-	inverse := shared(ops, ops.InvSqrt(a, half), prec+8*Guard)
+	inverse := shared(ops, ops.InvSqrt(a, half), prec)
 	estimate := ops.Mul(inverse, a, half)
 	y := ops.Mid(estimate, Exact)
 	r := ops.Residual(a, y, estimate, half)

@@ -1,0 +1,137 @@
+package mp
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+
+	"github.com/ludolph-cluster/ludolph/internal/arith"
+	"github.com/ludolph-cluster/ludolph/internal/fault"
+	"github.com/ludolph-cluster/ludolph/internal/limb"
+	"github.com/ludolph-cluster/ludolph/ntt"
+)
+
+// Exact is the precision at which no bit of a midpoint is dropped. As limits
+// of a window, Exact and -Exact stand for no limit.
+const Exact = arith.Exact
+
+// The errors of [Context.Do] wrap one of these, or the cause of a cancellation.
+var (
+	// ErrOutOfMemory means that a value or its scratch space did not fit.
+	ErrOutOfMemory = ntt.ErrOutOfMemory
+	// ErrCheck means that a result contradicts its operands: the machine has
+	// computed or remembered something wrongly.
+	ErrCheck = errors.New("an arithmetic check failed")
+	// ErrArgument means that an operation was given something that it cannot
+	// use, such as a freed value, a base of 37 or an integer divisor of zero.
+	ErrArgument = errors.New("invalid argument")
+)
+
+// Options configures a Context. The zero value is the fastest.
+type Options struct {
+	Kernel  ntt.Kernel
+	Threads int // 0 for all CPUs
+	// Check makes large values carry a residue, against which each sum,
+	// product, quotient and rounding is checked.
+	Check bool
+}
+
+// Context holds the resources and settings of operations. It is safe for
+// concurrent use. Outside [Context.Do], an operation that fails panics.
+type Context struct {
+	limbs     limb.Kernel
+	transform ntt.Multiplier
+	crossover crossover
+	threads   *threadShare
+	check     bool
+	cancel    context.Context
+	scope     *scope // nil outside Do
+}
+
+var _ arith.Ops[*Real] = (*Context)(nil)
+
+// NewContext returns a Context, unless this CPU cannot run the kernel.
+func NewContext(options Options) (*Context, error) {
+	if options.Threads < 0 {
+		return nil, fmt.Errorf("%w: %d threads", ErrArgument, options.Threads)
+	}
+	if options.Threads == 0 {
+		options.Threads = runtime.GOMAXPROCS(0)
+	}
+	kind, err := options.Kernel.Resolve()
+	if err != nil {
+		return nil, err
+	}
+	transform, err := ntt.New(kind, options.Threads)
+	if err != nil {
+		return nil, err
+	}
+	return &Context{
+		limbs:     limb.For(kind),
+		transform: transform,
+		crossover: crossovers[kind],
+		threads:   newThreadShare(options.Threads),
+		check:     options.Check,
+		cancel:    context.Background(),
+	}, nil
+}
+
+// Do runs work with a Context that stops when ctx ends, and returns the error
+// of work or of the first operation that failed. Then it frees every value
+// made with that Context, except those passed to its Keep.
+func (c *Context) Do(ctx context.Context, work func(c *Context) error) (err error) {
+	inner := *c
+	inner.cancel = ctx
+	inner.scope = &scope{parent: c.scope}
+	defer inner.scope.close()
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case failure:
+			err = cause.error
+		default:
+			panic(cause)
+		}
+	}()
+	inner.poll()
+	return work(&inner)
+}
+
+// failure is the panic that carries an error up to Do.
+type failure struct{ error }
+
+// Fail abandons the work in progress: the enclosing Do returns err.
+func (c *Context) Fail(err error) {
+	panic(failure{err})
+}
+
+func (c *Context) must(err error) {
+	if err != nil {
+		c.Fail(err)
+	}
+}
+
+func refuse(reason string) {
+	panic(failure{fmt.Errorf("%w: %s", ErrArgument, reason)})
+}
+
+// poll fails if the work was cancelled.
+func (c *Context) poll() {
+	if c.cancel.Err() != nil {
+		c.Fail(context.Cause(c.cancel))
+	}
+}
+
+// Checking reports whether operations are checked by residues.
+func (c *Context) Checking() bool {
+	return c.check && !fault.Off(fault.Residues)
+}
+
+// Unchecked returns c without checking, for work whose result the caller
+// checks as a whole.
+func (c *Context) Unchecked() *Context {
+	unchecked := *c
+	unchecked.check = false
+	return &unchecked
+}

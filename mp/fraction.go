@@ -1,0 +1,161 @@
+package mp
+
+import (
+	"fmt"
+
+	"github.com/ludolph-cluster/ludolph/internal/arith"
+	"github.com/ludolph-cluster/ludolph/internal/fault"
+)
+
+const (
+	// leafBits is the most that one leaf of a conversion turns into digits.
+	leafBits = 64 * 96
+	// forkBits is the least that is worth a thread of its own.
+	forkBits = 64 * 1024
+	// cutBits bounds the number of times that the last digits are cut short,
+	// in all splits and within their leaf, by 2^cutBits.
+	cutBits = 9
+)
+
+func radixOf(base int) arith.Radix {
+	if base < 2 || base > 36 {
+		refuse(fmt.Sprintf("base %d is not from 2 to 36", base))
+	}
+	return arith.Radix(base)
+}
+
+// FractionDigits fills text with the first digits, in lower case, of the
+// fraction of the absolute value of x. It returns a ball that contains what is
+// left, in units of the last digit: if that lies in [0, 1), as [Proved] tells,
+// the digits are those of every number in x.
+//
+// The conversion itself adds under 2^-guard to that ball's width, so a run of
+// zeros or of the highest digit just after the text needs a guard longer than
+// the run. It is not checked by residues: check the text as a whole.
+func (c *Context) FractionDigits(text []byte, x *Real, base int, guard int64) (left *Real) {
+	radix := radixOf(base)
+	guard = min(max(guard, arith.InnerGuard), 64*maxWords) + cutBits
+	digits := int64(len(text))
+	if _, carried := x.carriedResidue(); carried && c.Checking() {
+		c.Verify(x, x.Residue())
+	}
+	c = c.Unchecked()
+
+	y := c.Window(x, 0, -radix.Bits(digits)-guard)
+	y.negative = false
+	y.carried.Store(0)
+	var theta *Real
+	if radix.Odd() == 1 {
+		theta = c.sliceDigits(text, y, radix)
+	} else {
+		tree := c.newDigitTree(radix, digits)
+		theta = tree.convert(c, text, y, guard)
+		c.Free(tree.powers...)
+	}
+	fault.Bytes(fault.Radix, text)
+
+	// Every cut has lowered theta, by less than 2^(cutBits-guard) in all.
+	slack := c.Scale(c.Const(1), cutBits-guard-1)
+	left = c.Add(theta, slack, Exact)
+	c.Free(theta)
+	left.radius = arith.Pow2(cutBits - guard - 1).Add(x.radius.Scale(radix.Bits(digits)))
+	return left
+}
+
+// Proved reports whether all of a ball lies in [0, 1).
+func (c *Context) Proved(left *Real) bool {
+	if !left.IsFinite() {
+		return false
+	}
+	n, k := left.radius.Parts()
+	radius := c.FromWords(false, []uint64{n}, k)
+	if left.CmpMid(radius) < 0 || left.top() > 0 {
+		return false
+	}
+	if left.top() < -1 {
+		return true
+	}
+	room := c.Sub(c.Const(1), left, Exact)
+	defer c.Free(room)
+	return room.CmpMid(radius) > 0
+}
+
+// digitTree is a scaled remainder tree. At each level it splits off the same
+// number of digits, so that one power and its transform serve the whole level.
+type digitTree struct {
+	writer digitWriter
+	leaf   int64   // digits
+	powers []*Real // powers[i] is the base's odd part to the power leaf*2^i
+}
+
+func (c *Context) newDigitTree(radix arith.Radix, digits int64) digitTree {
+	tree := digitTree{writer: newDigitWriter(radix), leaf: digits}
+	levels := 0
+	for ; radix.Bits(tree.leaf) > leafBits; levels++ {
+		tree.leaf = (tree.leaf + 1) / 2
+	}
+	tree.powers = c.doublingPowers(radix, tree.leaf, levels)
+	// The top level has only one product.
+	for i := range levels - 1 {
+		high := tree.leaf << i
+		plain := tree.powers[i]
+		tree.powers[i] = c.Share(plain, radix.Bits(2*high)-radix.Twos()*high)
+		c.Free(plain)
+	}
+	return tree
+}
+
+// doublingPowers returns n powers of the base's odd part, with the exponents
+// first, 2*first, 4*first and so on.
+func (c *Context) doublingPowers(radix arith.Radix, first int64, n int) []*Real {
+	powers := make([]*Real, n)
+	for i := range powers {
+		if i == 0 {
+			powers[i] = c.Power(c.Const(radix.Odd()), first, Exact)
+		} else {
+			powers[i] = c.Mul(powers[i-1], powers[i-1], Exact)
+		}
+	}
+	return powers
+}
+
+// convert writes the digits of y, frees it, and returns the last leaf's theta.
+func (t *digitTree) convert(c *Context, text []byte, y *Real, guard int64) (theta *Real) {
+	digits, radix := int64(len(text)), t.writer.radix
+	if digits <= t.leaf {
+		return t.writer.convert(c, text, y, guard)
+	}
+	level := 0
+	for t.leaf<<(level+1) < digits {
+		level++
+	}
+	split := arith.DigitSplit{Radix: radix, High: t.leaf << level, Guard: guard}
+	split.Low = digits - split.High
+	high, low := arith.SplitDigits(c, y, t.powers[level], split)
+	c.Free(y)
+	c.forkIf(radix.Bits(split.Low) >= forkBits,
+		func(c *Context) { c.Free(t.convert(c, text[:split.High], high, arith.InnerGuard)) },
+		func(c *Context) { theta = t.convert(c, text[split.High:], low, guard) })
+	return theta
+}
+
+// sliceDigits is convert for a base that is a power of two.
+func (c *Context) sliceDigits(text []byte, y *Real, radix arith.Radix) (theta *Real) {
+	width := radix.Twos()
+	perWord := int(64 / width)
+	c.spread(len(text), func(from, to int) uint64 {
+		for ; from < to; from += perWord {
+			group := text[from:min(from+perWord, to)]
+			word := wordAt(y.words, -width*int64(from+len(group))-y.exp)
+			for i := len(group) - 1; i >= 0; i-- {
+				group[i] = alphabet[word&uint64(radix-1)]
+				word >>= width
+			}
+		}
+		return 0
+	})
+	bits := width * int64(len(text))
+	rest := c.Window(y, -bits, -Exact)
+	defer c.Free(y, rest)
+	return c.Scale(rest, bits)
+}
