@@ -40,6 +40,7 @@ type Options struct {
 // Context holds the resources and settings of operations. It is safe for
 // concurrent use. Outside [Context.Do], an operation that fails panics.
 type Context struct {
+	kernel    ntt.Kernel
 	limbs     limb.Kernel
 	transform ntt.Multiplier
 	crossover crossover
@@ -68,6 +69,7 @@ func NewContext(options Options) (*Context, error) {
 		return nil, err
 	}
 	return &Context{
+		kernel:    kind,
 		limbs:     limb.For(kind),
 		transform: transform,
 		crossover: crossovers[kind],
@@ -94,7 +96,7 @@ func (c *Context) Do(ctx context.Context, work func(c *Context) error) (err erro
 			panic(cause)
 		}
 	}()
-	inner.poll()
+	inner.Poll()
 	return work(&inner)
 }
 
@@ -116,8 +118,11 @@ func refuse(reason string) {
 	panic(failure{fmt.Errorf("%w: %s", ErrArgument, reason)})
 }
 
-// poll fails if the work was cancelled.
-func (c *Context) poll() {
+// Kernel returns the kernel that c runs on, which is never ntt.Auto.
+func (c *Context) Kernel() ntt.Kernel { return c.kernel }
+
+// Poll fails if the work was cancelled. Large operations do so themselves.
+func (c *Context) Poll() {
 	if c.cancel.Err() != nil {
 		c.Fail(context.Cause(c.cancel))
 	}

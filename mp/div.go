@@ -133,7 +133,7 @@ func (c *Context) divideWords(q, u, v []uint64) {
 	}
 	for i := len(q) - 1; i >= 0; i-- {
 		if i%threadWords == threadWords-1 {
-			c.poll()
+			c.Poll()
 		}
 		part := u[i : i+m]
 		digit := estimateDigit(top, u[i+m-2:], v[m-2:])

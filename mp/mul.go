@@ -21,7 +21,8 @@ var crossovers = map[ntt.Kernel]crossover{
 }
 
 // Mul returns a * b. It cuts its operands to the precision first, and is
-// faster when they are the same value.
+// faster when they are the same value. If they are exact, the radius is under
+// 2^(3-prec) of the product.
 func (c *Context) Mul(a, b *Real, prec int64) *Real {
 	defer a.pin().unpin()
 	defer b.pin().unpin()
@@ -122,7 +123,7 @@ func (c *Context) serialProduct(z, x, y []uint64) {
 	}
 	var scratch []uint64
 	if n := limb.MulScratch(len(x), len(y)); n > 0 {
-		c.poll()
+		c.Poll()
 		pooled := takeScratch(n)
 		defer scratchPool.Put(pooled)
 		scratch = *pooled

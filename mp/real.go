@@ -40,8 +40,16 @@ func (x *Real) Header() Header {
 
 // Words returns the mantissa of x, least significant word first and with no
 // zero word at either end. It is not a copy: it must not be changed, and is
-// valid only while x is reachable and not freed.
-func (x *Real) Words() []uint64 { return x.pin().words }
+// valid until x is freed. Once x has outlived its Do, it must also stay
+// reachable for as long as the words are read (see [runtime.KeepAlive]).
+func (x *Real) Words() []uint64 {
+	if l := x.pin().lease; l != nil {
+		if s := l.scope.Load(); s != nil {
+			s.leases.Store(l, x)
+		}
+	}
+	return x.words
+}
 
 // Build returns the value whose mantissa of n words is written by fill, which
 // must set all of them and keep no reference to them.

@@ -62,6 +62,17 @@ func TestBallsContainTheExactResult(t *testing.T) {
 	})
 }
 
+func TestRoundedProductsAreAccurate(t *testing.T) {
+	everyKernel(t, func(t *testing.T, c *Context, random source) {
+		for range rounds(300) {
+			prec := random.precision()
+			z := c.Mul(random.exact(c, 1+random.length()), random.exact(c, 1+random.length()), prec)
+			require.Negative(t, radiusOf(z).cmp(midOf(c.Scale(z, 3-prec)).abs()))
+			require.LessOrEqual(t, int64(len(z.Words())), keptWords(prec))
+		}
+	})
+}
+
 func TestSumsOfProducts(t *testing.T) {
 	everyKernel(t, func(t *testing.T, c *Context, random source) {
 		for range rounds(40) {

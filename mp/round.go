@@ -57,7 +57,8 @@ func (c *Context) finishAt(z *Real, prec int64) *Real {
 }
 
 // Round returns x with a midpoint of about prec bits. What it drops goes into
-// the radius.
+// the radius. Like Mid, Neg, Scale and Widen, it copies no mantissa that it
+// leaves whole.
 func (c *Context) Round(x *Real, prec int64) *Real {
 	defer x.pin().unpin()
 	short := c.rounded(x, prec)

@@ -62,12 +62,14 @@ func (l *lease) moveTo(next *scope) {
 // scope lists the leases that end with one call of Do.
 type scope struct {
 	parent *scope
-	leases sync.Map
+	leases sync.Map // *lease to nil, or to its value to hold off the collector
 }
 
 func (s *scope) close() {
 	for key := range s.leases.Range {
-		key.(*lease).end()
+		if l := key.(*lease); l.scope.Load() == s {
+			l.end()
+		}
 	}
 }
 
@@ -84,7 +86,7 @@ func (c *Context) allocate(n int64) *Real {
 	if n < arenaWords {
 		return &Real{words: make([]uint64, n)}
 	}
-	c.poll()
+	c.Poll()
 	if n > maxWords {
 		c.Fail(fmt.Errorf("%w: a number of %d words", ErrOutOfMemory, n))
 	}

@@ -27,7 +27,7 @@ func (c *Context) withThreads(threads int) *Context {
 }
 
 func (c *Context) multiplier() ntt.Multiplier {
-	c.poll()
+	c.Poll()
 	return c.transform.WithThreads(c.Threads())
 }
 
@@ -35,7 +35,7 @@ func (c *Context) multiplier() ntt.Multiplier {
 // run side by side on half of them each, and the first to end leaves its
 // threads to the other. That costs microseconds, so fork only longer work.
 func (c *Context) Fork(first, second func(c *Context)) {
-	c.poll()
+	c.Poll()
 	threads := c.Threads()
 	if threads == 1 {
 		first(c)
