@@ -61,24 +61,32 @@ func (s *columnSums) total() (sum Fraction) {
 // rest one by one.
 func sumBlock(kind kernel.Kind, r Range) Fraction {
 	var sums columnSums
+	if r.From == 0 && r.To > 0 {
+		sums.addTerm(r.Position, 0) // its moduli of 1 are not for the vectors
+		r.From++
+	}
 	for n := r.From + sums.addVectors(kind, r); n < r.To; n++ {
-		if e := exponentOf(r.Position, n); e >= 0 {
-			sums.addTerm(n, uint64(e))
-		} else {
-			sums.addSmallTerm(n, e)
-		}
+		sums.addTerm(r.Position, n)
 	}
 	return sums.total()
 }
 
-// addTerm is the plain Go twin of the vector kernels.
+func (s *columnSums) addTerm(position, n int64) {
+	if e := exponentOf(position, n); e >= 0 {
+		s.addLargeTerm(n, uint64(e))
+	} else {
+		s.addSmallTerm(n, e)
+	}
+}
+
+// addLargeTerm is the plain Go twin of the vector kernels.
 //
 // Squaring x = 2^(64+d) and doubling it or not, with a Montgomery reduction,
 // gives 2^(64+2d) or 2^(64+2d+1). So the bits of d lead to the remainder
 // r = 2^(e+termBits) mod m. The quotient is (2^(e+termBits) - r)/m, an exact
 // division, which modulo 2^termBits is -r/m. The seven columns go side by side
 // to hide the latency of the products.
-func (s *columnSums) addTerm(n int64, e uint64) {
+func (s *columnSums) addLargeTerm(n int64, e uint64) {
 	d := e + termBits - 64
 	steps := bits.Len64(d) - 6
 	var x, m, inverse [columnCount]uint64

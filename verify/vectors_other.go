@@ -1,3 +1,5 @@
+//go:build !amd64 || purego
+
 package verify
 
 import "github.com/ludolph-cluster/ludolph/internal/kernel"

@@ -68,6 +68,23 @@ func mulWordGo(z, x []uint64, w, c uint64) uint64 {
 }
 
 func addMulWordGo(z, x []uint64, w, c uint64) uint64 {
+	for len(z) >= 4 && len(x) >= 4 {
+		h0, l0 := bits.Mul64(x[0], w)
+		h1, l1 := bits.Mul64(x[1], w)
+		h2, l2 := bits.Mul64(x[2], w)
+		h3, l3 := bits.Mul64(x[3], w)
+		l0, carry := bits.Add64(l0, c, 0)
+		l1, carry = bits.Add64(l1, h0, carry)
+		l2, carry = bits.Add64(l2, h1, carry)
+		l3, carry = bits.Add64(l3, h2, carry)
+		c, _ = bits.Add64(h3, 0, carry)
+		z[0], carry = bits.Add64(z[0], l0, 0)
+		z[1], carry = bits.Add64(z[1], l1, carry)
+		z[2], carry = bits.Add64(z[2], l2, carry)
+		z[3], carry = bits.Add64(z[3], l3, carry)
+		c, _ = bits.Add64(c, 0, carry)
+		z, x = z[4:], x[4:]
+	}
 	z = z[:len(x)]
 	for i, v := range x {
 		hi, lo := mulAdd(v, w, z[i])

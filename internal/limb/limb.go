@@ -23,6 +23,10 @@ type Kernel struct {
 	ifma bool // AVX-512 with IFMA, VBMI and VBMI2
 }
 
+// callWords is the longest linear pass in one call of assembly. It is well
+// under a millisecond even on pages that were never touched.
+const callWords = 1 << 14
+
 // For returns the loops of that kind, or plain Go if this CPU cannot run them.
 // Call it once and keep the result.
 func For(kind kernel.Kind) Kernel {

@@ -6,14 +6,14 @@ import "math/bits"
 func (k Kernel) Add(z, x, y []uint64) (carry uint64) {
 	n := len(y)
 	mustFit(len(z) == len(x) && n <= len(x))
-	return AddWord(z[n:], x[n:], k.add(z[:n], x[:n], y))
+	return AddWord(z[n:], x[n:], k.add(z[:n], x[:n], y, 0))
 }
 
 // Sub sets z = x - y and returns the borrow. y may be shorter than x.
 func (k Kernel) Sub(z, x, y []uint64) (borrow uint64) {
 	n := len(y)
 	mustFit(len(z) == len(x) && n <= len(x))
-	return SubWord(z[n:], x[n:], k.sub(z[:n], x[:n], y))
+	return SubWord(z[n:], x[n:], k.sub(z[:n], x[:n], y, 0))
 }
 
 // AbsDiff sets z = |x - y| and reports whether x < y. y may be shorter than x.
@@ -103,11 +103,11 @@ func (k Kernel) MulWord(z, x []uint64, w, carry uint64) (high uint64) {
 // AddMulWord adds x*w to z and returns the word carried out.
 func (k Kernel) AddMulWord(z, x []uint64, w uint64) (carry uint64) {
 	mustFit(len(z) == len(x))
-	return k.addMulWord(z, x, w)
+	return k.addMulWord(z, x, w, 0)
 }
 
 // SubMulWord subtracts x*w from z and returns the word borrowed.
 func (k Kernel) SubMulWord(z, x []uint64, w uint64) (borrow uint64) {
 	mustFit(len(z) == len(x))
-	return k.subMulWord(z, x, w)
+	return k.subMulWord(z, x, w, 0)
 }

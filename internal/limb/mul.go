@@ -1,13 +1,30 @@
 package limb
 
+import "math/bits"
+
 // karatsubaFrom is the length of the shorter operand from which three half
 // products beat the basecase.
-func (k Kernel) karatsubaFrom() int { return 24 }
+// BenchmarkKaratsubaStep measures it.
+func (k Kernel) karatsubaFrom() int {
+	if k.ifma {
+		return 160 // productIFMA has room for 256
+	}
+	return 28
+}
+
+// basecaseWords is the longest operand of one basecase product, which keeps a
+// call of assembly short.
+const basecaseWords = 4096
 
 // MulScratch returns how many words of scratch Mul needs, on any kernel, for
 // operands of at most these lengths. Sqr needs MulScratch(n, n).
+//
+// With n words in the shorter operand, cutting the longer takes n words and a
+// Karatsuba step under 2n+2, and both leave operands of at most n words. From
+// there every step halves them, so the sum stays under 6n and a few words for
+// each level.
 func MulScratch(xLen, yLen int) int {
-	return 8*min(xLen, yLen) + 2048
+	return 6*min(xLen, yLen) + 128
 }
 
 // Mul sets z = x*y, where len(z) = len(x) + len(y). The operands may have any
@@ -21,8 +38,12 @@ func (k Kernel) Mul(z, x, y, scratch []uint64) {
 	switch {
 	case len(y) == 0:
 		clear(z)
+	case len(y) < k.karatsubaFrom() && len(y) >= triangleFrom && !k.adx && same(x, y):
+		k.squareByTriangle(z, x, scratch)
+	case len(y) < k.karatsubaFrom() && len(x) <= basecaseWords:
+		k.basecase(z, x, y)
 	case len(y) < k.karatsubaFrom():
-		k.basecase(z, x, y, scratch)
+		k.mulByPieces(z, x, y, scratch, basecaseWords)
 	case len(y) <= (len(x)+1)/2:
 		k.mulByPieces(z, x, y, scratch, len(y))
 	default:
@@ -32,6 +53,24 @@ func (k Kernel) Mul(z, x, y, scratch []uint64) {
 
 // Sqr sets z = x*x, under the rules of Mul.
 func (k Kernel) Sqr(z, x, scratch []uint64) { k.Mul(z, x, x, scratch) }
+
+// triangleFrom is the length from which squareByTriangle repays its extra
+// passes. It does not catch up with the products in assembly.
+const triangleFrom = 16
+
+// squareByTriangle computes each product of two different words once, and
+// doubles their sum.
+func (k Kernel) squareByTriangle(z, x, scratch []uint64) {
+	n := len(x)
+	diagonal := scratch[:2*n]
+	clear(z[:n])
+	for i, w := range x {
+		diagonal[2*i+1], diagonal[2*i] = bits.Mul64(w, w)
+		z[n+i] = k.addMulWord(z[2*i+1:n+i], x[i+1:], w, 0)
+	}
+	k.add(z, z, z, 0)
+	k.add(z, z, diagonal, 0)
+}
 
 // mulByPieces multiplies y by one piece of x at a time.
 func (k Kernel) mulByPieces(z, x, y, scratch []uint64, piece int) {
