@@ -36,16 +36,20 @@ func (s *Series) hasP(r Range) bool {
 	return !r.Last && (s.Argument != nil || len(s.Num.Factors) > 0 || s.Num.constant().Cmp(one) != 0)
 }
 
-// roundingBits says how inexact a product of exact values can be: its radius
-// is under 2^(roundingBits-prec) of it.
-const roundingBits = 8
+// roundingBits says how far rounding can move a Q: a product of exact values
+// that is rounded again is off by under 2^(roundingBits-prec) of itself.
+const roundingBits = 9
 
 // Merge joins the tuples x and y of two ranges that [Series.Cut] returned,
 // and frees them. Pass an *mp.Context as ops.
 func Merge[V any](ops arith.Primitives[V], s *Series, left, right Range, x, y Tuple[V]) Tuple[V] {
 	joined := Range{From: left.From, To: right.To, Precision: left.Precision, Last: right.Last}
-	m := merger[V]{ops: ops, prec: joined.Precision}
+	prec := joined.Precision
 
+	sum := func(a, b V) V {
+		defer ops.Free(a, b)
+		return ops.Add(a, b, prec)
+	}
 	// carried returns a sum from the right range on the scale of the left.
 	carried := func(t V) V {
 		if !s.hasP(left) {
@@ -56,8 +60,8 @@ func Merge[V any](ops arith.Primitives[V], s *Series, left, right Range, x, y Tu
 	}
 	var z Tuple[V]
 	if s.Harmonic {
-		z.DQ = ops.MulAdd(x.DQ, y.Q, x.Q, y.DQ, m.prec)
-		z.DT = m.sum(ops.MulAdd(x.DT, y.Q, x.T, y.DQ, m.prec), carried(y.DT))
+		z.DQ = ops.MulAdd(x.DQ, y.Q, x.Q, y.DQ, prec)
+		z.DT = sum(ops.MulAdd(x.DT, y.Q, x.T, y.DQ, prec), carried(y.DT))
 		ops.Free(x.DQ, x.DT, y.DQ)
 	}
 	rest := carried(y.T)
@@ -68,42 +72,38 @@ func Merge[V any](ops arith.Primitives[V], s *Series, left, right Range, x, y Tu
 	if s.hasP(left) {
 		ops.Free(x.P)
 	}
-	first := ops.Mul(x.T, y.Q, m.prec)
+	first := ops.Mul(x.T, y.Q, prec)
 	ops.Free(x.T)
-	z.T = m.sum(first, rest)
-	z.Q = ops.Mul(x.Q, y.Q, m.prec)
+	z.T = sum(first, rest)
+	z.Q = ops.Mul(x.Q, y.Q, prec)
 	ops.Free(x.Q, y.Q)
-	if s.Harmonic {
-		return z
-	}
+	return settle(ops, s, joined, z)
+}
 
-	// An error in Q would be counted twice at the next merge, in the numerator
-	// and the denominator of the left sum, where it really cancels. So Q is
-	// taken to be exact and the numerators answer for it. That is what lets a
-	// right range have less precision than a left one.
-	rounded := z.Q
-	z.Q = ops.Mid(rounded, arith.Exact)
-	ops.Free(rounded)
-	z.T = m.blurred(z.T)
-	if s.hasP(joined) {
-		z.P = m.blurred(z.P)
+// settle rounds a tuple to the precision of its range, and frees it. Its Q
+// must be exact, or the rounded product of two exact values.
+//
+// An error in Q would be counted twice at the next merge, in the numerator and
+// the denominator of the left sum, where it really cancels. So Q is taken to
+// be exact, and the numerators answer for it. That is what lets a right range
+// have less precision than a left one.
+func settle[V any](ops arith.Primitives[V], s *Series, r Range, z Tuple[V]) Tuple[V] {
+	for _, slot := range z.Slots(s, r) {
+		x, prec := *slot, r.Precision
+		if slot == &z.P {
+			prec = s.precisionAt(r, r.To)
+		}
+		switch {
+		case s.Harmonic:
+			*slot = ops.Round(x, prec)
+		case slot == &z.Q:
+			*slot = ops.Mid(x, prec)
+		default:
+			rounded := ops.Round(x, prec)
+			*slot = ops.Widen(rounded, roundingBits-r.Precision, rounded)
+			ops.Free(rounded)
+		}
+		ops.Free(x)
 	}
 	return z
-}
-
-// merger has the steps of a merge that use up their operands.
-type merger[V any] struct {
-	ops  arith.Primitives[V]
-	prec int64
-}
-
-func (m merger[V]) sum(a, b V) V {
-	defer m.ops.Free(a, b)
-	return m.ops.Add(a, b, m.prec)
-}
-
-// blurred widens x by the relative error of one rounded product.
-func (m merger[V]) blurred(x V) V {
-	defer m.ops.Free(x)
-	return m.ops.Widen(x, roundingBits-m.prec, x)
 }

@@ -35,7 +35,7 @@ func (s *Series) Whole(prec int64) (Range, error) {
 		return whole, nil
 	}
 	peak := s.peak()
-	goal := s.height(peak) - float64(prec+2)
+	goal := s.height(peak) + log2Big(s.weightAt(peak)) - float64(prec+2)
 	whole.To = search(peak, s.limit(), func(n int64) bool { return s.tail(0, n) <= goal })
 	if whole.To == maxIndex {
 		return Range{}, errors.New("the series diverges, or needs over 2^54 terms")

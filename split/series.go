@@ -114,6 +114,14 @@ func (s *Series) weight() []*big.Int {
 	return s.Weight
 }
 
+func (s *Series) weightAt(k int64) *big.Int {
+	value := new(big.Int)
+	for _, c := range slices.Backward(s.weight()) {
+		value.Add(value.Mul(value, big.NewInt(k)), c)
+	}
+	return value
+}
+
 var one = big.NewInt(1)
 
 func orOne(n *big.Int) *big.Int {

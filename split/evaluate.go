@@ -1,0 +1,136 @@
+package split
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/ludolph-cluster/ludolph/internal/dyadic"
+	"github.com/ludolph-cluster/ludolph/mp"
+)
+
+// Sum returns a ball that contains the sum of a series, with a radius of about
+// 2^-prec of its largest term. For x and the errors, see [Evaluate].
+func Sum(c *mp.Context, s *Series, x *mp.Real, prec int64) (*mp.Real, error) {
+	whole, err := s.Whole(prec)
+	if err != nil {
+		return nil, err
+	}
+	z, err := Evaluate(c, s, whole, x)
+	if err != nil {
+		return nil, err
+	}
+	defer c.Free(z.Q, z.T, z.DQ, z.DT)
+	return c.Div(z.T, z.Q, whole.Precision), nil
+}
+
+// Evaluate returns the tuple of a range, using all the threads of c. The value
+// x is the argument of the series, or nil if it has none. The result is the
+// same, bit for bit, with every Context.
+//
+// The error is about the arguments. If the arithmetic fails, or its check if c
+// is checking, then that is for [mp.Context.Do] to report.
+func Evaluate(c *mp.Context, s *Series, r Range, x *mp.Real) (Tuple[*mp.Real], error) {
+	var z Tuple[*mp.Real]
+	if err := s.admit(r, x); err != nil {
+		return z, err
+	}
+	dyadic.Run(c, func(w *dyadic.Workspace) {
+		t := &tree{layout: s.layout(r)}
+		defer t.release()
+		t.setUp(w, x)
+		z = t.rounded(w, r, 0)
+	})
+	if s.hasTail(r) {
+		s.addTail(c, r, &z)
+	}
+	return z, nil
+}
+
+// admit returns an error unless a range can be evaluated at x.
+func (s *Series) admit(r Range, x *mp.Real) error {
+	if err := s.Validate(); err != nil {
+		return err
+	}
+	tooLarge := func(f Factor) bool { return r.To > (1<<60-f.Offset)/f.Slope }
+	switch {
+	case r.From < 0 || r.From >= r.To || r.To > s.limit():
+		return fmt.Errorf("the series has no range of terms from %d to %d", r.From, r.To)
+	case r.Precision < guard || r.Precision > maxPrecision+guard:
+		return fmt.Errorf("a range cannot have a precision of %d bits", r.Precision)
+	case slices.ContainsFunc(s.Num.Factors, tooLarge) || slices.ContainsFunc(s.Den.Factors, tooLarge):
+		return fmt.Errorf("a factor of the series passes 2^60 before term %d", r.To)
+	case s.hasTail(r) && math.IsInf(s.tail(r.From, r.To), 1):
+		return fmt.Errorf("the terms of the series from %d on have no bound", r.To)
+	case (x == nil) != (s.Argument == nil):
+		return fmt.Errorf("%w: a series needs a value exactly if it announces an Argument", mp.ErrArgument)
+	case x != nil && (!x.IsExact() || !within(x, s.Argument.Log2)):
+		return fmt.Errorf("%w: the series needs an exact value of at most 2^%d", mp.ErrArgument, s.Argument.Log2)
+	}
+	return nil
+}
+
+// within reports whether |x| <= 2^k.
+func within(x *mp.Real, k int64) bool {
+	words := x.Words()
+	powerOfTwo := len(words) == 1 && words[0]&(words[0]-1) == 0
+	return x.Exponent() <= k || powerOfTwo && x.Exponent() == k+1
+}
+
+func (s *Series) hasTail(r Range) bool { return r.Last && (s.terms() == 0 || r.To < s.terms()) }
+
+// addTail widens the tuple of the last range by the terms after it.
+func (s *Series) addTail(c *mp.Context, r Range, z *Tuple[*mp.Real]) {
+	bound := roundUp(s.tail(r.From, r.To))
+	if r.From == 0 {
+		bound -= int64(orOne(s.Divisor).BitLen() - 1)
+	}
+	widen := func(x, by *mp.Real) *mp.Real {
+		defer c.Free(x)
+		return c.Widen(x, bound, by)
+	}
+	z.T = widen(z.T, z.Q)
+	if s.Harmonic {
+		z.DT = widen(widen(z.DT, z.Q), z.DQ)
+	}
+}
+
+// rounded returns the tuple of a range at a depth of the tree, to the
+// precision of that range.
+func (t *tree) rounded(w *dyadic.Workspace, r Range, depth int) Tuple[*mp.Real] {
+	s, c := t.series, w.Context
+	if t.isExact(r.Precision, depth) {
+		z := t.reals(w, r, depth)
+		if t.recurrence != nil {
+			t.check(w, r, depth, z)
+		}
+		return settle(c, s, r, z)
+	}
+	left, right := s.CutAt(r, node{from: r.From, to: r.To}.middle())
+	var x, y Tuple[*mp.Real]
+	first := func(w *dyadic.Workspace) { x = t.rounded(w, left, depth+1) }
+	second := func(w *dyadic.Workspace) { y = t.rounded(w, right, depth+1) }
+	if t.nodeSize(depth).t <= max(2*float64(t.root.Precision), forkedRoundedBits) {
+		w.Fork(first, second)
+	} else {
+		first(w)
+		second(w)
+	}
+	return Merge(c, s, left, right, x, y)
+}
+
+// reals computes the exact tuple of a range.
+func (t *tree) reals(w *dyadic.Workspace, r Range, depth int) Tuple[*mp.Real] {
+	hasP := t.series.hasP(r)
+	numbers := t.exact(w, node{from: r.From, to: r.To, depth: depth, withP: hasP && t.powers == nil})
+	if hasP && t.powers != nil {
+		numbers.P = w.Copy(t.powers[r.To-r.From].Number)
+	}
+	var z Tuple[*mp.Real]
+	values := z.Slots(t.series, r)
+	for i, number := range numbers.Slots(t.series, r) {
+		*values[i] = w.Real(*number)
+		w.Free(*number)
+	}
+	return z
+}
