@@ -49,11 +49,15 @@ func (r Range) validate() error {
 	if r.Position < 0 || r.Position > MaxPosition {
 		return fmt.Errorf("bit position %d is not between 0 and %d", r.Position, int64(MaxPosition))
 	}
-	if total := termCount(r.Position); r.From < 0 || r.From > r.To || r.To > total {
+	if total := Terms(r.Position); r.From < 0 || r.From > r.To || r.To > total {
 		return fmt.Errorf("terms %d to %d are not among the %d for bit position %d", r.From, r.To, total, r.Position)
 	}
 	return nil
 }
+
+// Terms returns the number of terms in the sum for the bits after position,
+// which is the total that [BBP.Progress] counts up to.
+func Terms(position int64) int64 { return (exponentOf(position, 0)+termBits)/10 + 1 }
 
 // Ranges cuts the work for the bits after position into at most that many
 // parts. A term's cost grows only with the logarithm of its distance from the
@@ -62,7 +66,7 @@ func Ranges(position int64, parts int) ([]Range, error) {
 	if err := (Range{Position: position}).validate(); err != nil {
 		return nil, err
 	}
-	total := termCount(position)
+	total := Terms(position)
 	ranges := make([]Range, min(int64(max(parts, 1)), total))
 	var from int64
 	for i := range ranges {
@@ -139,7 +143,7 @@ func Combine(partials []Partial) (Tail, error) {
 		covered = partial.To
 		tail.Value = tail.Value.add(partial.Sum)
 	}
-	if covered != termCount(tail.Position) {
+	if covered != Terms(tail.Position) {
 		return Tail{}, fmt.Errorf("the partial sums skip term %d", covered)
 	}
 	// The terms left out count as one more.
@@ -150,7 +154,7 @@ func Combine(partials []Partial) (Tail, error) {
 // Tail returns the bits of pi that follow the first position bits after the
 // point: 94 or more of them.
 func (b BBP) Tail(ctx context.Context, position int64) (Tail, error) {
-	partial, err := b.Sum(ctx, Range{Position: position, To: termCount(position)})
+	partial, err := b.Sum(ctx, Range{Position: position, To: Terms(position)})
 	if err != nil {
 		return Tail{}, err
 	}

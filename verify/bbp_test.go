@@ -60,10 +60,10 @@ func bigSum(r Range) (f Fraction) {
 func TestPartialSumsAgreeWithBig(t *testing.T) {
 	var ranges []Range
 	for _, position := range []int64{0, 5, 6, 7, 333, 1000} {
-		ranges = append(ranges, Range{Position: position, To: termCount(position)})
+		ranges = append(ranges, Range{Position: position, To: Terms(position)})
 	}
 	for _, position := range []int64{1<<20 + 77, 1<<32 - 50, 4e16, MaxPosition} {
-		last := termCount(position)
+		last := Terms(position)
 		ranges = append(ranges, Range{position, 0, 33}, Range{position, 1, 40}, Range{position, last - 51, last})
 	}
 	for _, modulusBits := range []int{16, 26, 31, 32, 48, 49, 50, 52, 53} {
@@ -147,13 +147,13 @@ func TestRangesCombineOnlyWhenComplete(t *testing.T) {
 	var done atomic.Int64
 	want, err := BBP{Threads: 3, Progress: func(terms int64) { done.Add(terms) }}.Tail(t.Context(), position)
 	require.NoError(t, err)
-	require.Equal(t, termCount(position), done.Load())
+	require.Equal(t, Terms(position), done.Load())
 
 	ranges, err := Ranges(position, 5)
 	require.NoError(t, err)
 	var partials []Partial
 	for _, r := range slices.Backward(ranges) {
-		require.InDelta(t, termCount(position)/5, r.To-r.From, 1)
+		require.InDelta(t, Terms(position)/5, r.To-r.From, 1)
 		partial, err := BBP{Threads: 1}.Sum(t.Context(), r)
 		require.NoError(t, err)
 		partials = append(partials, partial)

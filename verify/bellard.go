@@ -38,9 +38,6 @@ func modulusOf(column int, n int64) uint64 {
 	return uint64(columns[column].slope*n + columns[column].offset)
 }
 
-// termCount returns the number of terms with e+termBits >= 0.
-func termCount(position int64) int64 { return (exponentOf(position, 0)+termBits)/10 + 1 }
-
 // columnSums holds the quotients so far, in units of 2^-termBits, by the
 // parity of n and by column.
 type columnSums [2][columnCount]Fraction

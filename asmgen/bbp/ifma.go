@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math/big"
 	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -34,18 +35,20 @@ func bellardIFMA() {
 			vectors = append(vectors, v)
 		}
 	}
+	groups := slices.Collect(slices.Chunk(vectors, columnCount))
+	seeds := inverseTable()
 
 	a.eachBatch(func() {
 		Comment("Inverses, and the leading bits of the exponents.")
-		for group, members := range slices.Collect(slices.Chunk(vectors, columnCount)) {
-			invert(members, one)
+		for group, members := range groups {
+			invert(members, seeds, one)
 			power := leadingPower(exponents[group], a.steps)
 			for _, v := range members {
 				v.reduce(power)
 			}
 		}
 		a.eachBit(func(bit reg.VecVirtual) {
-			for group, members := range slices.Collect(slices.Chunk(vectors, columnCount)) {
+			for group, members := range groups {
 				doubling := ZMM()
 				VPSRLQ(bit, exponents[group], doubling)
 				VPANDQ(one, doubling, doubling)
@@ -92,22 +95,28 @@ func negated(v Op) reg.VecVirtual {
 	return negative
 }
 
-// invert starts from 3m xor 2, which is right to 5 bits. If its error is
+// inverseTable holds the inverses of the 64 odd numbers modulo 2^7.
+func inverseTable() Mem {
+	table := GLOBL("inverses", RODATA|NOPTR)
+	for m := int64(1); m < 128; m += 2 {
+		DATA(int(m/2), U8(new(big.Int).ModInverse(big.NewInt(m), big.NewInt(128)).Uint64()))
+	}
+	return table
+}
+
+// invert looks up an inverse that is right to 7 bits. If its error is
 // e = 1 - inverse*m, a factor 1+e leaves the error e^2. The work is emitted
 // stage by stage across the vectors, here and below, so that neighbouring
 // instructions are independent.
-func invert(vectors []montgomery, one reg.VecVirtual) {
+func invert(vectors []montgomery, seeds Mem, one reg.VecVirtual) {
 	errors := make([]reg.VecVirtual, len(vectors))
 	for i, v := range vectors {
-		m, two := loaded(v.m), ZMM()
-		VPADDQ(one, one, two)
-		VPADDQ(m, m, v.x)
-		VPADDQ(m, v.x, v.x)
-		VPXORQ(two, v.x, v.x)
+		VPSRLQ(U8(1), v.m, v.x)
+		VPERMB(seeds, v.x, v.x)
 		errors[i] = loaded(one)
-		VPMADD52LUQ(negated(m), v.x, errors[i])
+		VPMADD52LUQ(negated(v.m), v.x, errors[i])
 	}
-	for right := 5; right < 52; right *= 2 {
+	for right := 7; right < 52; right *= 2 {
 		for i, v := range vectors {
 			VPMADD52LUQ(errors[i], v.x, v.x)
 			if 2*right < 52 {
@@ -147,12 +156,13 @@ func (v montgomery) reduce(power reg.VecVirtual) {
 // 8m^2 < m*2^52, and so is the multiple of m that cancels its low half.
 func square(vectors []montgomery, doubling reg.VecVirtual) {
 	lows := make([]reg.VecVirtual, len(vectors))
+	highs := make([]reg.VecVirtual, len(vectors))
 	for i, v := range vectors {
-		doubled, high := ZMM(), loaded(v.m)
+		doubled := ZMM()
 		VPSLLVQ(doubling, v.x, doubled)
 		lows[i] = low(doubled, v.x)
-		VPMADD52HUQ(doubled, v.x, high)
-		VMOVDQA64(high, v.x)
+		highs[i] = loaded(v.m)
+		VPMADD52HUQ(doubled, v.x, highs[i])
 	}
 	for i, v := range vectors {
 		lows[i] = low(v.inverse, lows[i])
@@ -160,7 +170,7 @@ func square(vectors []montgomery, doubling reg.VecVirtual) {
 	for i, v := range vectors {
 		cancelled := zero()
 		VPMADD52HUQ(v.m, lows[i], cancelled)
-		VPSUBQ(cancelled, v.x, v.x)
+		VPSUBQ(cancelled, highs[i], v.x)
 	}
 }
 

@@ -60,7 +60,7 @@ func (a arguments) eachBatch(body func()) {
 }
 
 // eachBit emits the loop over the bits of the exponents, from the top. The
-// body gets the number of the bit.
+// body gets the number of the bit, and must leave the flags alone.
 func (a arguments) eachBit(body func(bit reg.VecVirtual)) {
 	left, bit := GP64(), XMM()
 	MOVQ(a.steps, left)
