@@ -1,0 +1,33 @@
+package elem
+
+import (
+	"github.com/ludolph-cluster/ludolph/internal/arith"
+	"github.com/ludolph-cluster/ludolph/mp"
+	"github.com/ludolph-cluster/ludolph/split"
+)
+
+// Ops is all that an evaluation needs: ball arithmetic, and sums of series.
+type Ops[V any] interface {
+	arith.Ops[V]
+	// Sum returns the tuple of the range s.Whole(prec), whose values the caller
+	// may free. If s has an Argument, x is its exact value, and is not freed.
+	// Otherwise x is the zero V.
+	Sum(s *split.Series, prec int64, x V) split.Tuple[V]
+}
+
+// Direct returns the Ops that compute at once with c, inside its Do.
+func Direct(c *mp.Context) Ops[*mp.Real] { return direct{c} }
+
+type direct struct{ *mp.Context }
+
+func (d direct) Sum(s *split.Series, prec int64, x *mp.Real) split.Tuple[*mp.Real] {
+	whole, err := s.Whole(prec)
+	if err != nil {
+		d.Fail(err)
+	}
+	tuple, err := split.Evaluate(d.Context, s, whole, x)
+	if err != nil {
+		d.Fail(err)
+	}
+	return tuple
+}
