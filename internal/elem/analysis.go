@@ -72,7 +72,7 @@ func Analyze(e *expr.Expr, request Request) (*Analysis, error) {
 	}
 	analysis := &Analysis{formula: formula}
 	err = c.Do(context.Background(), func(c *mp.Context) error {
-		g := newGraph(c, nil)
+		g := newGraph(c)
 		root, err := g.lower(e, e.Root)
 		if err != nil {
 			return err
@@ -115,16 +115,3 @@ func (a *Analysis) DenominatorBits() int64 { return ceil(a.root.denominator) + 2
 
 // IsPi reports whether the value is pi, whose last bits can be checked alone.
 func (a *Analysis) IsPi() bool { return a.root.op == opPi }
-
-// At returns a ball around the values of an expression in x on the ball x,
-// aiming at an error under 2^-bits beyond what the radius of x causes. If it
-// succeeds, the function is defined and continuous all over x. It must be called
-// inside c.Do.
-func At(c *mp.Context, e *expr.Expr, x *mp.Real, bits int64) (*mp.Real, error) {
-	g := newGraph(c, x)
-	root, err := g.lower(e, e.Root)
-	if err != nil {
-		return nil, err
-	}
-	return (&calc[*mp.Real]{ops: g.ops}).run(schedule(root, bits), x), nil
-}

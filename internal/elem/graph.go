@@ -18,16 +18,18 @@ const (
 
 // graph builds nodes bottom-up, and estimates each one as it is made.
 type graph struct {
-	mp    *mp.Context
-	ops   Ops[*mp.Real]
-	x     *mp.Real // the value of the variable, or nil
-	nodes map[nodeKey]*node
+	mp  *mp.Context
+	ops Ops[*mp.Real]
+	// variable is the node for x, or nil. If it is an opX, its value is xBall.
+	variable *node
+	xBall    *mp.Real
+	nodes    map[nodeKey]*node
 	// foldWork is how much exact arithmetic has been done, in products of words.
 	foldWork float64
 }
 
-func newGraph(c *mp.Context, x *mp.Real) *graph {
-	return &graph{mp: c, ops: Direct(c), x: x, nodes: map[nodeKey]*node{}}
+func newGraph(c *mp.Context) *graph {
+	return &graph{mp: c, ops: Direct(c), nodes: map[nodeKey]*node{}}
 }
 
 type nodeKey struct {
@@ -74,7 +76,7 @@ func (g *graph) firstBall(n *node) *mp.Real {
 	case n.folded():
 		return c.rational(n.rat, analysisPrec)
 	case n.op == opX:
-		return g.x
+		return g.xBall
 	case n.op == opExp && n.a.vanishesExp():
 		return c.within(underflow)
 	case (n.op == opSin || n.op == opCos) && (!n.a.narrow() || n.a.hi > patience):
@@ -103,10 +105,15 @@ func (g *graph) record(n *node, ball *mp.Real) {
 // refine evaluates n at rising precision until its estimate is good, and
 // reports whether that happened.
 func (g *graph) refine(n *node, good func(estimate) bool) bool {
+	return g.refineUpTo(n, good, patience)
+}
+
+// refineUpTo is refine with a limit on the bits that it adds.
+func (g *graph) refineUpTo(n *node, good func(estimate) bool, most int64) bool {
 	start := ceil(max(-n.radius, 0))
 	for _, extra := range []int64{256, 4096, 32768, patience} {
-		if good(n.estimate) {
-			return true
+		if good(n.estimate) || extra > most {
+			break
 		}
 		steps := schedule(n, start+extra)
 		for _, s := range steps {
@@ -115,7 +122,7 @@ func (g *graph) refine(n *node, good func(estimate) bool) bool {
 			}
 		}
 		c := &calc[*mp.Real]{ops: g.ops}
-		ball := c.run(steps, g.x)
+		ball := c.run(steps, g.xBall)
 		// Only the radius of x or an underflow can keep a ball from shrinking.
 		if log2(ball.Radius()) >= n.radius-1 {
 			return false

@@ -40,10 +40,10 @@ func (g *graph) operation(part *expr.Node, a, b *node) (*node, error) {
 	case expr.Number:
 		return g.number(part.Number), nil
 	case expr.X:
-		if g.x == nil {
+		if g.variable == nil {
 			return nil, errors.New("it has no value here: it is the unknown of the solve command")
 		}
-		return g.make(opX, nil, nil, 0), nil
+		return g.variable, nil
 	case expr.Neg:
 		return g.neg(a), nil
 	case expr.Add:
