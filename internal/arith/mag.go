@@ -2,8 +2,7 @@ package arith
 
 import (
 	"cmp"
-	"encoding/binary"
-	"errors"
+	"fmt"
 	"math"
 	"math/bits"
 )
@@ -146,19 +145,20 @@ func (m Mag) Tail(n int64) Mag {
 	return tail
 }
 
-// MarshalBinary returns m in 12 bytes.
-func (m Mag) MarshalBinary() ([]byte, error) {
-	data := binary.LittleEndian.AppendUint32(nil, m.man)
-	return binary.LittleEndian.AppendUint64(data, uint64(m.exp)), nil
+// MarshalText writes m as a hexadecimal mantissa, "p" and a power of two.
+func (m Mag) MarshalText() ([]byte, error) {
+	n, k := m.Parts()
+	return fmt.Appendf(nil, "%xp%d", n, k), nil
 }
 
-// UnmarshalBinary reads what MarshalBinary wrote.
-func (m *Mag) UnmarshalBinary(data []byte) error {
-	if len(data) != 12 {
-		return errors.New("a magnitude must have 12 bytes")
+// UnmarshalText reads what MarshalText wrote.
+func (m *Mag) UnmarshalText(text []byte) error {
+	var n uint64
+	var k int64
+	if _, err := fmt.Sscanf(string(text), "%xp%d", &n, &k); err != nil {
+		return fmt.Errorf("%q is not a magnitude: %w", text, err)
 	}
-	exp := int64(binary.LittleEndian.Uint64(data[4:]))
-	*m = MagOf(uint64(binary.LittleEndian.Uint32(data)), max(exp, -Exact)-32)
+	*m = MagOf(n, k)
 	return nil
 }
 

@@ -55,15 +55,15 @@ func TestInfinityIsNeverLost(t *testing.T) {
 }
 
 func TestMagnitudesSurviveEncoding(t *testing.T) {
-	data, err := MagOf(3, 1).MarshalBinary()
+	data, err := MagOf(3, 1).MarshalText()
 	require.NoError(t, err)
 	require.Equal(t, []byte{0, 0, 0, 0xc0, 3, 0, 0, 0, 0, 0, 0, 0}, data)
 	for _, m := range []Mag{{}, Infinite(), MagOf(12345, -1<<40), Pow2(math.MinInt64)} {
-		data, err := m.MarshalBinary()
+		data, err := m.MarshalText()
 		require.NoError(t, err)
 		var decoded Mag
-		require.NoError(t, decoded.UnmarshalBinary(data))
+		require.NoError(t, decoded.UnmarshalText(data))
 		require.Equal(t, m, decoded)
-		require.Error(t, decoded.UnmarshalBinary(data[1:]))
+		require.Error(t, decoded.UnmarshalText(append([]byte("x"), data...)))
 	}
 }

@@ -4,6 +4,10 @@
 // the scheduler offers it to a Planner, which either prices it as a task or
 // expands it into smaller nodes for the machines then present. Everything
 // here is pure.
+//
+// The planner has no algorithms of its own. To expand a node it runs the same
+// generic code as a worker would, on a recorder (recorder.go) that turns each
+// operation into a node. Start at decide.go, then job.go.
 package plan
 
 import (
@@ -19,6 +23,9 @@ type Resources struct {
 	// Grain is the longest that one task should take, in seconds, so that
 	// checkpoints can be made as often as the job asks. 0 asks for small tasks.
 	Grain float64
+	// Network is each worker's rate to the store in bytes a second, or 0 if it
+	// is not known.
+	Network float64
 }
 
 // Input is a computed value as the planner sees it.
@@ -46,6 +53,8 @@ type Expansion struct {
 	// make every output of the parent. They hold only the parent's inputs and
 	// what those hold.
 	Known []Known `json:"known,omitempty"`
+	// Fault, if set, tells of a failed check that this expansion repairs.
+	Fault string `json:"fault,omitempty"`
 	// Next is the first value id that is still unused.
 	Next task.ValueID `json:"next"`
 }
