@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -72,7 +71,7 @@ func (f *Folder) withValue(key string, use func(chunk.Packed) error) error {
 	if err != nil {
 		return err
 	}
-	value, err := chunk.OpenPacked(key, chunk.LocalSource{SectionReader: io.NewSectionReader(file, 0, stat.Size())})
+	value, err := chunk.OpenPacked(key, chunk.Local(file), stat.Size())
 	if err == nil {
 		err = use(value)
 	}

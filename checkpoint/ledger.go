@@ -131,6 +131,12 @@ func (l *Ledger) ID() string {
 	return l.storage.nodeID
 }
 
+// ClusterID names the ledger that this node is part of, or is "" if there is
+// none yet. [RecoverLedger] gives it a new one.
+func (l *Ledger) ClusterID() string {
+	return l.storage.cluster()
+}
+
 // Apply replicates a command, and returns what this node's state machine made
 // of it. Commands should stay under 512 KiB. Concurrent calls share one sync.
 func (l *Ledger) Apply(ctx context.Context, command []byte) ([]byte, error) {

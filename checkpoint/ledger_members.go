@@ -41,7 +41,21 @@ func (l *Ledger) Members() []Member {
 	return members
 }
 
-// AddMember takes in the node that runs at an address, on the leader. The
+// Removed reports whether the leader has said that this node is no longer a
+// member. The node's own log may never learn of it.
+func (l *Ledger) Removed() bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for _, node := range l.seen {
+		current := node.Cluster == l.storage.cluster() && node.LastIndex >= l.raft.LastIndex()
+		if current && node.Members != nil && !slices.Contains(node.Members, l.ID()) {
+			return true
+		}
+	}
+	return false
+}
+
+// AddMember takes in the empty node that runs at an address, on the leader. The
 // node votes once it has caught up. Adding a member again changes nothing.
 func (l *Ledger) AddMember(ctx context.Context, address string) error {
 	if l.transport == nil {
@@ -58,8 +72,8 @@ func (l *Ledger) admit(ctx context.Context, address string, node profile) error 
 	if err := checkAddress(address, node); err != nil {
 		return err
 	}
-	if node.Cluster != "" && node.Cluster != l.storage.cluster() {
-		return fmt.Errorf("%s belongs to another cluster: start it empty, with the members among its peers", address)
+	if node.Cluster != "" && !l.isMember(node.ID) {
+		return fmt.Errorf("%s has a history of its own: start it with an empty folder, and the members as its peers", address)
 	}
 	_, err := await(ctx, l, func() raft.IndexFuture {
 		return l.raft.AddNonvoter(raft.ServerID(node.ID), raftAddress(node.ID, address), 0, 0)

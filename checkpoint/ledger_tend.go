@@ -16,12 +16,18 @@ const (
 )
 
 func (l *Ledger) profile() profile {
-	return profile{
+	self := profile{
 		ID:        l.ID(),
 		Address:   l.transport.network.Address,
 		Cluster:   l.storage.cluster(),
 		LastIndex: l.raft.LastIndex(),
 	}
+	if l.raft.State() == raft.Leader {
+		for _, server := range l.servers() {
+			self.Members = append(self.Members, string(server.ID))
+		}
+	}
+	return self
 }
 
 // tend looks at the other nodes now and then. An empty node founds the ledger

@@ -50,7 +50,9 @@ type profile struct {
 	Address   string `json:"address"`
 	Cluster   string `json:"cluster,omitempty"` // none on an empty node
 	LastIndex uint64 `json:"last_index"`
-	Refusal   string `json:"refusal,omitempty"`
+	// Members is the leader's list of ids. Other nodes leave it out.
+	Members []string `json:"members,omitempty"`
+	Refusal string   `json:"refusal,omitempty"`
 }
 
 // raftAddress puts the node's id into its address. Raft itself never checks

@@ -56,8 +56,7 @@ func (m *Memory) open(key string) (chunk.Packed, error) {
 	if !found {
 		return chunk.Packed{}, fmt.Errorf("read %s: %w", key, ErrMissing)
 	}
-	section := io.NewSectionReader(bytes.NewReader(packed), 0, int64(len(packed)))
-	return chunk.OpenPacked(key, chunk.LocalSource{SectionReader: section})
+	return chunk.OpenPacked(key, chunk.Local(bytes.NewReader(packed)), int64(len(packed)))
 }
 
 // ReadAt implements [Store].

@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"os"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -40,13 +41,17 @@ type Conn struct {
 	NATS      *nats.Conn
 	JetStream jetstream.JetStream
 
-	life context.Context
+	life      context.Context
+	clustered atomic.Bool // as last seen
 }
 
 // Connect returns once it is connected. An error that wraps [ErrRefused] says
 // what the other side did not accept.
 func Connect(ctx context.Context, config ConnectConfig) (*Conn, error) {
 	config.Logger = orDiscard(config.Logger)
+	if config.Server != nil {
+		config.Security = config.Server.config.Security
+	}
 	if config.CredsFile != "" {
 		if _, err := os.Stat(config.CredsFile); err != nil {
 			return nil, fmt.Errorf("read --nats-creds: %w", err)
@@ -80,7 +85,9 @@ func (c ConnectConfig) connect() (*Conn, error) {
 		client.Close()
 		return nil, err
 	}
-	return &Conn{NATS: client, JetStream: streams, life: life}, nil
+	conn := &Conn{NATS: client, JetStream: streams, life: life}
+	conn.clustered.Store(client.ConnectedClusterName() != "")
+	return conn, nil
 }
 
 func (c ConnectConfig) options(end context.CancelCauseFunc) []nats.Option {
@@ -112,7 +119,7 @@ func (c ConnectConfig) options(end context.CancelCauseFunc) []nats.Option {
 	}
 	if c.Server != nil {
 		// A pipe cannot break, so a late pong only means a busy or frozen process.
-		return append(options, nats.InProcessServer(c.Server.nats), nats.Token(string(c.Server.gate.token)),
+		return append(options, nats.InProcessServer(c.Server), nats.Token(string(c.Security.Token)),
 			nats.Timeout(time.Minute), nats.PingInterval(time.Hour), nats.FlusherTimeout(time.Minute))
 	}
 	if config := c.Security.TLS(); config != nil {
@@ -193,4 +200,21 @@ func (c *Conn) Err() error {
 // Close sends what is buffered and disconnects.
 func (c *Conn) Close() {
 	c.NATS.Close()
+}
+
+// Clustered reports whether the server is one of several.
+func (c *Conn) Clustered() bool {
+	if c.NATS.IsConnected() {
+		c.clustered.Store(c.NATS.ConnectedClusterName() != "")
+	}
+	return c.clustered.Load()
+}
+
+// DefaultReplicas is the number of replicas for a stream on a NATS system whose
+// size is not known.
+func (c *Conn) DefaultReplicas() int {
+	if c.Clustered() {
+		return 3
+	}
+	return 1
 }

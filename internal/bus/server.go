@@ -6,15 +6,13 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"io/fs"
 	"log/slog"
+	"net"
 	"os"
-	"path/filepath"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
-
-	"github.com/ludolph-cluster/ludolph/internal/disk"
 )
 
 const (
@@ -42,41 +40,49 @@ type ServerConfig struct {
 
 // Server is a NATS server with JetStream inside this process.
 type Server struct {
-	nats      *server.Server
-	options   *server.Options
 	config    ServerConfig
-	gate      *gate
 	temporary string
+	// systemToken opens NATS's own account. It never leaves the process.
+	systemToken Token
+	running     atomic.Pointer[server.Server]
 }
 
 // StartServer returns once the server takes connections.
 func StartServer(ctx context.Context, config ServerConfig) (*Server, error) {
 	config.Logger = orDiscard(config.Logger)
-	s := &Server{config: config}
-	if err := s.start(ctx); err != nil {
+	s := &Server{config: config, systemToken: Token(rand.Text())}
+	if config.Dir == "" {
+		var err error
+		if s.temporary, err = os.MkdirTemp("", "ludolph-"); err != nil {
+			return nil, fmt.Errorf("NATS needs a folder that can be written: %w", err)
+		}
+	}
+	if err := s.Restart(ctx, config.Dir, config.Cluster); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
 }
 
-func (s *Server) start(ctx context.Context) (err error) {
-	if s.config.Dir == "" {
-		if s.temporary, err = os.MkdirTemp("", "ludolph-"); err != nil {
-			return fmt.Errorf("NATS needs a folder that can be written: %w", err)
-		}
-		s.config.Dir = s.temporary
-	}
-	s.gate = &gate{token: s.config.Security.Token, systemToken: Token(rand.Text())}
-	if s.options, err = s.natsOptions(); err != nil {
+// Restart replaces the server by one with another folder or cluster, or the
+// same. Connections find their way to it.
+func (s *Server) Restart(ctx context.Context, dir string, cluster *ClusterConfig) error {
+	s.stop()
+	options, err := s.natsOptions(cmp.Or(dir, s.temporary))
+	if err != nil {
 		return err
 	}
-	if s.nats, err = server.NewServer(s.options.Clone()); err != nil {
+	if cluster != nil {
+		s.addRoutes(options, *cluster)
+	}
+	door := &gate{token: s.config.Security.Token, systemToken: s.systemToken}
+	options.CustomClientAuthentication = door
+	if door.server, err = server.NewServer(options); err != nil {
 		return fmt.Errorf("set up NATS: %w", err)
 	}
-	s.gate.server = s.nats
 	log := &serverLog{logger: s.config.Logger, fatal: make(chan string, 1)}
-	s.nats.SetLogger(log, false, false)
-	s.nats.Start()
+	door.server.SetLogger(log, false, false)
+	door.server.Start()
+	s.running.Store(door.server)
 	for {
 		select {
 		case message := <-log.fatal:
@@ -85,30 +91,26 @@ func (s *Server) start(ctx context.Context) (err error) {
 			return ctx.Err()
 		default:
 		}
-		if s.nats.ReadyForConnections(time.Millisecond) {
+		if door.server.ReadyForConnections(time.Millisecond) {
 			return nil
 		}
 		time.Sleep(5 * time.Millisecond)
 	}
 }
 
-func (s *Server) natsOptions() (*server.Options, error) {
-	limit, err := storageLimit(s.config.Dir)
-	if err != nil {
-		return nil, err
-	}
+func (s *Server) natsOptions(dir string) (*server.Options, error) {
 	options := &server.Options{
-		NoSigs:                     true,
-		DontListen:                 s.config.Listen.IsZero(),
-		CustomClientAuthentication: s.gate,
-		AuthTimeout:                handshakeTimeout.Seconds(),
+		NoSigs:      true,
+		DontListen:  s.config.Listen.IsZero(),
+		AuthTimeout: handshakeTimeout.Seconds(),
 		// Clients ping more often. The server only clears away the dead.
 		PingInterval:           5 * pingEvery,
 		MaxPingsOut:            missedPings,
 		JetStream:              true,
 		DisableJetStreamBanner: true,
-		StoreDir:               s.config.Dir,
-		JetStreamMaxStore:      limit,
+		StoreDir:               dir,
+		// Writers keep to the room that there is now. A limit here would be fixed at the start.
+		JetStreamMaxStore: 1 << 60,
 		// The ledger may point at whatever JetStream has acknowledged.
 		SyncAlways: true,
 	}
@@ -127,44 +129,37 @@ func (s *Server) natsOptions() (*server.Options, error) {
 	return options, nil
 }
 
-// storageLimit is what JetStream has now and what more it can take, since it
-// shuts down on a full disk.
-func storageLimit(dir string) (int64, error) {
-	space, err := disk.Measure(dir)
-	if err != nil {
-		return 0, err
+// InProcessConn connects to the server with no port.
+func (s *Server) InProcessConn() (net.Conn, error) {
+	running := s.running.Load()
+	if !running.Running() {
+		return nil, server.ErrServerNotRunning
 	}
-	limit := space.Usable()
-	err = filepath.WalkDir(dir, func(_ string, entry fs.DirEntry, err error) error {
-		if err != nil {
-			return err
-		}
-		info, err := entry.Info()
-		if err == nil {
-			limit += info.Size()
-		}
-		return err
-	})
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return 0, err
+	return running.InProcessConn()
+}
+
+// Storing reports whether JetStream runs. It stops by itself on a full disk.
+func (s *Server) Storing() bool {
+	return s.running.Load().JetStreamEnabled()
+}
+
+func (s *Server) stop() {
+	if running := s.running.Load(); running != nil {
+		running.Shutdown()
+		running.WaitForShutdown()
 	}
-	return max(limit, 1), nil
 }
 
 // Close stops the server.
 func (s *Server) Close() error {
-	if s.nats != nil {
-		s.nats.Shutdown()
-		s.nats.WaitForShutdown()
-	}
+	s.stop()
 	return os.RemoveAll(s.temporary)
 }
 
 // gate admits clients by their token.
 type gate struct {
-	server *server.Server
-	token  Token
-	// systemToken opens NATS's own account. It never leaves the process.
+	server      *server.Server
+	token       Token
 	systemToken Token
 }
 

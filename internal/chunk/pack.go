@@ -29,33 +29,28 @@ func Pack(ctx context.Context, w io.Writer, key string, value io.WriterTo, optio
 	return layout, err
 }
 
-// Source is a file or an object that [Pack] wrote.
-type Source interface {
-	Size() int64
-	// Section returns length bytes from offset on, as a stream.
-	Section(offset, length int64) (io.ReadCloser, error)
-}
+// Source streams a section of the file or the object that [Pack] wrote.
+type Source func(offset, length int64) (io.ReadCloser, error)
 
-// LocalSource is a Source whose small reads are cheap.
-type LocalSource struct{ *io.SectionReader }
-
-// Section implements [Source].
-func (s LocalSource) Section(offset, length int64) (io.ReadCloser, error) {
-	return io.NopCloser(io.NewSectionReader(s, offset, length)), nil
+// Local makes a Source of a file.
+func Local(file io.ReaderAt) Source {
+	return func(offset, length int64) (io.ReadCloser, error) {
+		return io.NopCloser(io.NewSectionReader(file, offset, length)), nil
+	}
 }
 
 // Packed is a packed value that is open for reading.
 type Packed struct {
 	Layout
-	source Source
+	Source Source
 }
 
-// OpenPacked reads the layout of a packed value.
-func OpenPacked(key string, source Source) (Packed, error) {
-	if source.Size() < layoutSize {
+// OpenPacked reads the layout of a packed value that takes size bytes.
+func OpenPacked(key string, source Source, size int64) (Packed, error) {
+	if size < layoutSize {
 		return Packed{}, fmt.Errorf("%w: cut short", ErrDamaged)
 	}
-	record, err := readSection(source, source.Size()-layoutSize, layoutSize)
+	record, err := readSection(source, size-layoutSize, layoutSize)
 	if err != nil {
 		return Packed{}, err
 	}
@@ -63,10 +58,10 @@ func OpenPacked(key string, source Source) (Packed, error) {
 	if err != nil {
 		return Packed{}, err
 	}
-	if want := layout.Stored + (layout.Chunks()+1)*positionSize + layoutSize; source.Size() != want {
-		return Packed{}, fmt.Errorf("%w: it has %d bytes instead of %d", ErrDamaged, source.Size(), want)
+	if want := layout.Stored + (layout.Chunks()+1)*positionSize + layoutSize; size != want {
+		return Packed{}, fmt.Errorf("%w: it has %d bytes instead of %d", ErrDamaged, size, want)
 	}
-	return Packed{Layout: layout, source: source}, nil
+	return Packed{Layout: layout, Source: source}, nil
 }
 
 // ReadAt fills dst with the bytes of the value from offset on.
@@ -79,7 +74,7 @@ func (p Packed) ReadAt(ctx context.Context, dst []byte, offset int64) error {
 	if err != nil {
 		return err
 	}
-	chunks, err := p.source.Section(positions[0], positions[end-first]-positions[0])
+	chunks, err := p.Source(positions[0], positions[end-first]-positions[0])
 	if err != nil {
 		return err
 	}
@@ -112,7 +107,7 @@ func (p Packed) positions(first, end int64) ([]int64, error) {
 		}
 		return positions, nil
 	}
-	table, err := readSection(p.source, p.Stored+first*positionSize, int64(len(positions))*positionSize)
+	table, err := readSection(p.Source, p.Stored+first*positionSize, int64(len(positions))*positionSize)
 	if err != nil {
 		return nil, err
 	}
@@ -127,7 +122,7 @@ func (p Packed) positions(first, end int64) ([]int64, error) {
 }
 
 func readSection(source Source, offset, length int64) ([]byte, error) {
-	section, err := source.Section(offset, length)
+	section, err := source(offset, length)
 	if err != nil {
 		return nil, err
 	}

@@ -13,6 +13,11 @@ type Options struct {
 	Raw  bool // never compress
 }
 
+// ChunkSize is the size that is used.
+func (o Options) ChunkSize() int {
+	return min(cmp.Or(o.Size, DefaultSize), MaxSize)
+}
+
 // Split cuts a value into chunks and hands them to emit in order. A chunk is
 // only valid until emit returns.
 func Split(ctx context.Context, key string, value io.WriterTo, options Options, emit func(chunk []byte) error) (Layout, error) {
@@ -23,7 +28,7 @@ func Split(ctx context.Context, key string, value io.WriterTo, options Options, 
 		return Layout{}, err
 	}
 	s := splitter{
-		layout: Layout{Key: key, ChunkSize: min(cmp.Or(options.Size, DefaultSize), MaxSize)},
+		layout: Layout{Key: key, ChunkSize: options.ChunkSize()},
 		raw:    options.Raw,
 		plain:  borrow(),
 		emit: func(chunk []byte) error {
