@@ -30,6 +30,7 @@ func coordinatorCommand(c *console) *cobra.Command {
 	}
 	for _, command := range []func(*console) *cobra.Command{
 		// One line for each command.
+		bbpCommand,
 	} {
 		root.AddCommand(command(c))
 	}
