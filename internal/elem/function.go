@@ -26,12 +26,12 @@ func (f Function) lower(x *mp.Real) (*graph, *node, error) {
 
 // At returns a ball around the values on x, aiming at an error under 2^-bits
 // beyond what the radius of x causes.
-func (f Function) At(x *mp.Real, bits int64) (*mp.Real, error) {
+func (f Function) At(x *mp.Real, bits int64, route Route) (*mp.Real, error) {
 	g, root, err := f.lower(x)
 	if err != nil {
 		return nil, err
 	}
-	return (&calc[*mp.Real]{ops: g.ops}).run(schedule(root, bits), x), nil
+	return (&calc[*mp.Real]{ops: g.ops, route: route}).run(schedule(root, bits), x), nil
 }
 
 // Estimate returns a short ball around the values on x, however large or small

@@ -1,6 +1,9 @@
 package solve
 
-import "github.com/ludolph-cluster/ludolph/mp"
+import (
+"github.com/ludolph-cluster/ludolph/internal/elem"
+"github.com/ludolph-cluster/ludolph/mp"
+)
 
 // sample is a point with the function's value there.
 type sample struct{ x, y *mp.Real }
@@ -28,7 +31,7 @@ func (s *solver) iterate(points []*point, from approximation) (*mp.Real, error) 
 			x = c.Window(x, mp.Exact, lastBit-4)
 		}
 		x = c.Add(x, s.powerOfTwo(lastBit), mp.Exact)
-		y, err := s.f.At(x, p.precision-from.unit-from.slope)
+		y, err := s.f.At(x, p.precision-from.unit-from.slope, elem.First)
 		if err != nil {
 			return nil, err
 		}

@@ -1,9 +1,11 @@
 package solve
 
 import (
+	"fmt"
 	"math/big"
 	"strings"
 
+	"github.com/ludolph-cluster/ludolph/internal/elem"
 	"github.com/ludolph-cluster/ludolph/mp"
 )
 
@@ -24,7 +26,7 @@ func (s *solver) converge(start approximation) (zero Zero, converged bool, err e
 		}
 		radius := start.unit - accuracy
 		if text, proved := c.Text(c.Widen(x, radius), s.Base, int(s.Digits)); proved {
-			return Zero{Text: text, Proved: true}, true, nil
+			return Zero{Text: text, Proved: true}, true, s.checkText(text, x, radius)
 		}
 		zero.Text = s.boundary(x, radius)
 		if at := s.shortValue(zero.Text); at != nil && s.f.VanishesAt(at) {
@@ -34,7 +36,8 @@ func (s *solver) converge(start approximation) (zero Zero, converged bool, err e
 	return zero, true, nil
 }
 
-// changesSign proves that there is a zero within 2^(unit-accuracy) of x.
+// changesSign proves that there is a zero within 2^(unit-accuracy) of x. It takes
+// the second route, so it is also a check on the formulas that found x.
 func (s *solver) changesSign(x *mp.Real, accuracy int64, start approximation) bool {
 	c := s.f.Context
 	radius := start.unit - accuracy
@@ -44,13 +47,33 @@ func (s *solver) changesSign(x *mp.Real, accuracy int64, start approximation) bo
 		if end.CmpMid(start.within.low.x) < 0 || end.CmpMid(start.within.high.x) > 0 {
 			return false
 		}
-		y, err := s.f.At(end, guard-radius-start.slope)
+		y, err := s.f.At(end, guard-radius-start.slope, elem.Second)
 		if err != nil {
 			return false
 		}
 		signs *= sample{y: y}.sign()
 	}
 	return signs < 0
+}
+
+// checkText converts the digits back, and checks that x, which is at least
+// 2^radius from a boundary, lies in the last one's unit.
+func (s *solver) checkText(text string, x *mp.Real, radius int64) error {
+	c := s.f.Context
+	prec := max(x.Exponent(), 0) - radius + guard
+	value, err := c.Parse(text, s.Base, prec)
+	if err != nil {
+		return fmt.Errorf("%w: %w", mp.ErrCheck, err)
+	}
+	rest := c.Sub(x, value, prec)
+	if x.Sign() < 0 {
+		rest = c.Neg(rest)
+	}
+	prec = -radius - s.bits() + 2*guard
+	if !c.Proved(c.Mul(rest, c.Power(c.Const(int64(s.Base)), s.Digits, prec+guard), prec)) {
+		return fmt.Errorf("%w: the digits do not convert back to the zero", mp.ErrCheck)
+	}
+	return nil
 }
 
 // boundary returns the text of the digit boundary that is within 2^radius of x.
