@@ -126,3 +126,14 @@ func FuzzParse(f *testing.F) {
 		require.Regexp(t, `^[a-z0-9][a-z0-9_-]{0,70}$`, parsed.FileStem(1, 36))
 	})
 }
+
+func TestParseInterval(t *testing.T) {
+	ends, err := ParseInterval("[-1, agm(1,2)]")
+	require.NoError(t, err)
+	assert.Equal(t, "-1", ends[0].String())
+	assert.Equal(t, "agm(1,2)", ends[1].String())
+	for _, text := range []string{"1", "0,5,1,5", "1,", ",1", "x,1"} {
+		_, err := ParseInterval(text)
+		require.Error(t, err, text)
+	}
+}

@@ -1,11 +1,13 @@
 package solve
 
 import (
+	"errors"
 	"fmt"
 	"math/big"
 	"strings"
 
 	"github.com/ludolph-cluster/ludolph/internal/elem"
+	"github.com/ludolph-cluster/ludolph/internal/expr"
 	"github.com/ludolph-cluster/ludolph/mp"
 )
 
@@ -21,8 +23,11 @@ func (s *solver) converge(start approximation) (zero Zero, converged bool, err e
 		accuracy := max(s.bits()+extra+start.unit, start.bits)
 		p := planner{start: start.bits - slack, slack: slack}
 		x, err := s.iterate(p.plan(s.Method, accuracy+slack), start)
+		if _, astray := errors.AsType[*expr.InputError](err); err != nil && !astray {
+			return zero, false, err
+		}
 		if err != nil || !s.changesSign(x, accuracy, start) {
-			return zero, false, nil //nolint:nilerr // A point outside the domain only means that the method went astray.
+			return zero, false, nil //nolint:nilerr // The method has left the domain, or missed the zero.
 		}
 		radius := start.unit - accuracy
 		if text, proved := c.Text(c.Widen(x, radius), s.Base, int(s.Digits)); proved {
@@ -52,6 +57,7 @@ func (s *solver) changesSign(x *mp.Real, accuracy int64, start approximation) bo
 			return false
 		}
 		signs *= sample{y: y}.sign()
+		c.Free(end, y)
 	}
 	return signs < 0
 }

@@ -38,6 +38,13 @@ type Problem struct {
 	Evaluated func(share float64)
 }
 
+// Memory is about the most bytes that solving takes: the function's own values,
+// the scratch space of their products, and the points of the method.
+func (p Problem) Memory() int64 {
+	const numbers = 96
+	return p.bits() / 8 * numbers
+}
+
 // Zero is a solution.
 type Zero struct {
 	Text string // truncated toward zero
@@ -52,6 +59,7 @@ type Zero struct {
 type solver struct {
 	Problem
 	f       elem.Function
+	ctx     context.Context //nolint:containedctx // A solver lives for one call of Solve.
 	detours int
 }
 
@@ -59,7 +67,7 @@ type solver struct {
 // [*expr.InputError] and says what is there instead.
 func Solve(ctx context.Context, c *mp.Context, problem Problem) (zero Zero, err error) {
 	err = c.Do(ctx, func(c *mp.Context) error {
-		s := &solver{Problem: problem, f: elem.Function{Context: c, Expr: problem.Function}}
+		s := &solver{Problem: problem, ctx: ctx, f: elem.Function{Context: c, Expr: problem.Function}}
 		b, err := s.search()
 		if err != nil {
 			return err
@@ -68,6 +76,16 @@ func Solve(ctx context.Context, c *mp.Context, problem Problem) (zero Zero, err 
 		return err
 	})
 	return zero, err
+}
+
+// scoped runs work, and then frees every value that it has not kept.
+func (s *solver) scoped(work func() error) error {
+	outer := s.f.Context
+	defer func() { s.f.Context = outer }()
+	return outer.Do(s.ctx, func(inner *mp.Context) error {
+		s.f.Context = inner
+		return work()
+	})
 }
 
 func (s *solver) search() (bracket, error) {
@@ -124,8 +142,8 @@ func (s *solver) approximate(b bracket, bits int64) (start approximation, simple
 }
 
 // bits is the precision of the digits wanted.
-func (s *solver) bits() int64 {
-	return int64(math.Ceil(float64(s.Digits) * math.Log2(float64(s.Base))))
+func (p Problem) bits() int64 {
+	return int64(math.Ceil(float64(p.Digits) * math.Log2(float64(p.Base))))
 }
 
 func (s *solver) evaluated(precision int64) {
