@@ -64,6 +64,15 @@ func (m Multiplier) WithThreads(threads int) Multiplier {
 	return m
 }
 
+var fastest = kernel.Supported()[0]
+
+func (m Multiplier) resolved() Kernel {
+	if m.kernel == Auto {
+		return fastest
+	}
+	return m.kernel
+}
+
 // Mul sets z to x*y. The whole product has len(x)+len(y) limbs; a shorter z
 // gets the low ones and a longer one is padded with zeros. Passing the same
 // slice twice selects the faster squaring.

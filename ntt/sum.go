@@ -2,8 +2,9 @@ package ntt
 
 import (
 	"fmt"
-	"math/big"
-	"slices"
+
+	"github.com/ludolph-cluster/ludolph/internal/arena"
+	"github.com/ludolph-cluster/ludolph/internal/limb"
 )
 
 // MaxTerms is the most products that Sum adds.
@@ -25,73 +26,151 @@ type Term struct {
 	Subtract bool
 }
 
-// Transform is a number in transformed form, for use in any number of
-// products, also concurrently. It does not refer to the limbs it was made from.
-type Transform struct {
-	shape Shape
-	limbs []uint64
-}
-
-// Transform transforms x. The result holds memory outside the collected heap,
-// so the caller must Free it. It can be used only with the same kernel.
-func (m Multiplier) Transform(shape Shape, x []uint64) (*Transform, error) {
-	return &Transform{shape: shape, limbs: slices.Clone(x)}, nil
-}
-
-// Factor returns t as an operand of Sum.
-func (t *Transform) Factor() Factor { return Factor{transform: t} }
-
-// Free releases the memory of t. Further calls, and calls on nil, do nothing.
-func (t *Transform) Free() {
-	if t != nil {
-		t.limbs = nil
-	}
-}
-
-// Sum sets z to the limbs from offset on of the sum of at most MaxTerms
-// products, at the cost of one inverse transform.
+// Sum sets z to the limbs from offset on of the sum of 1 to MaxTerms products,
+// at the cost of one inverse transform.
 //
 // With a ProductShape the sum can have one limb more than shape.Limbs(). A
 // negative sum is reported, and its limbs are those of its two's complement.
 // With a WrapShape the sum is its least residue, and never negative.
 func (m Multiplier) Sum(z []uint64, offset int, shape Shape, terms ...Term) (negative bool, err error) {
-	if len(terms) > MaxTerms || offset < 0 {
+	if len(terms) == 0 || len(terms) > MaxTerms || offset < 0 {
 		return false, fmt.Errorf("%w: %d terms at offset %d", ErrShape, len(terms), offset)
 	}
-	sum := new(big.Int)
-	for _, term := range terms {
-		var factors [2]big.Int
-		var lengths [2]int
-		for i, factor := range []Factor{term.X, term.Y} {
-			if factor.transform != nil {
-				factor.limbs = factor.transform.limbs
+	w := hire()
+	defer w.dismiss()
+	j := &w.job
+	if err := j.start(m, shape); err != nil {
+		return false, err
+	}
+	if err := j.setTerms(terms, shape.limbs); err != nil {
+		return false, err
+	}
+	defer j.release()
+	if err := j.foldInputs(m); err != nil {
+		return false, err
+	}
+	if err := j.allocate(w); err != nil {
+		return false, err
+	}
+	r := j.newRecombiner(window{z, offset}, shape.limbs)
+	if j.direct() {
+		r.sumDirect(w)
+	} else {
+		r.sumMatrix(w)
+	}
+	return r.finish(w), nil
+}
+
+func (r *recombiner) sumDirect(w *worker) {
+	r.convolveDirect(w)
+	if r.wraps {
+		r.wrapAround(w)
+	}
+	first, count := r.wanted()
+	r.groups(w, first, first+count)
+}
+
+func (r *recombiner) sumMatrix(w *worker) {
+	t := r.convolveMatrix()
+	if r.wraps {
+		t.share(1, 1, func(w *worker, _, _ int) { r.wrapAround(w) })
+		t.wait()
+	}
+	// Few parts, since in a long run of ones each looks back over all of it.
+	first, count := r.wanted()
+	t.share(count, 2, func(w *worker, from, to int) { r.groups(w, first+from, first+to) })
+	t.run(w)
+}
+
+func (j *job) start(m Multiplier, shape Shape) error {
+	switch {
+	case shape == Shape{}:
+		return fmt.Errorf("%w: the zero Shape is none", ErrShape)
+	case shape.rung == nil:
+		return fmt.Errorf("%w: no transform holds %d limbs", ErrOutOfMemory, shape.limbs)
+	}
+	j.plan, j.threads = shape.rung.planFor(m.resolved()), m.threads
+	return nil
+}
+
+func (j *job) setTerms(terms []Term, maxLimbs int) error {
+	j.terms = j.room[:len(terms)]
+	for i, t := range terms {
+		limbs := 0
+		for side, factor := range [...]Factor{t.X, t.Y} {
+			switch from := factor.transform; {
+			case from == nil:
+				j.terms[i][side].input = j.addInput(factor.limbs)
+				limbs += len(factor.limbs)
+			case from.words == nil:
+				return fmt.Errorf("%w: a transform was freed", ErrShape)
+			case from.plan != j.plan:
+				return fmt.Errorf("%w: a transform is for another shape or kernel", ErrShape)
+			default:
+				j.terms[i][side].transformed = from.words
+				limbs += from.limbs
 			}
-			words := make([]big.Word, len(factor.limbs))
-			for j, limb := range factor.limbs {
-				words[j] = big.Word(limb)
-			}
-			factors[i].SetBits(words)
-			lengths[i] = len(words)
 		}
-		if !shape.wraps && (lengths[0]+lengths[1] > shape.limbs || min(lengths[0], lengths[1]) > shape.short) {
-			return false, fmt.Errorf("%w: factors of %d and %d limbs", ErrShape, lengths[0], lengths[1])
+		if !j.wraps && limbs > maxLimbs {
+			return fmt.Errorf("%w: a product of %d limbs where %d fit", ErrShape, limbs, maxLimbs)
 		}
-		product := new(big.Int).Mul(&factors[0], &factors[1])
-		if term.Subtract {
-			product.Neg(product)
+	}
+	switch first, last := terms[0].Subtract, terms[len(terms)-1].Subtract; {
+	case first && last:
+		j.signs = negated
+	case first:
+		j.terms[0], j.terms[1] = j.terms[1], j.terms[0]
+		j.signs = difference
+	case last:
+		j.signs = difference
+	}
+	return nil
+}
+
+// foldInputs reduces the inputs that are longer than a wrap-around product.
+func (j *job) foldInputs(m Multiplier) error {
+	k := j.limbs()
+	for i, x := range j.inputs[:j.count] {
+		if len(x) <= k {
+			continue
 		}
-		sum.Add(sum, product)
+		folded, err := j.borrow(k)
+		if err != nil {
+			return err
+		}
+		for sum, rest := x[:k], x[k:]; len(rest) > 0; sum, rest = folded, rest[min(k, len(rest)):] {
+			carried := limb.For(m.resolved()).Add(folded, sum, rest[:min(k, len(rest))])
+			limb.AddWord(folded, folded, carried) // cannot carry again
+		}
+		j.inputs[i] = folded
 	}
-	one := big.NewInt(1)
-	if shape.wraps {
-		modulus := new(big.Int).Lsh(one, uint(64*shape.limbs))
-		sum.Mod(sum, modulus.Sub(modulus, one))
+	return nil
+}
+
+// allocate finds room for the results and the spares. Short products leave the
+// arena and its lock alone.
+func (j *job) allocate(w *worker) (err error) {
+	results, spares := j.primes*j.words(), max(j.count-1, 0)*j.words()
+	scratch := w.buffer
+	if !j.direct() || results+spares > len(scratch) {
+		if scratch, err = j.borrow(results + spares); err != nil {
+			return err
+		}
 	}
-	negative = sum.Sign() < 0
-	mask := new(big.Int).Lsh(one, uint(64*len(z)))
-	clear(z)
-	for i, word := range sum.Rsh(sum, uint(64*offset)).And(sum, mask.Sub(mask, one)).Bits() {
-		z[i] = uint64(word)
+	j.results, j.spares = scratch[:results], scratch[results:]
+	return nil
+}
+
+// borrow takes words from the arena until release.
+func (j *job) borrow(words int) ([]uint64, error) {
+	buffer, err := arena.Alloc(words)
+	j.borrowed[j.loans] = buffer
+	j.loans++
+	return buffer, err
+}
+
+func (j *job) release() {
+	for _, buffer := range j.borrowed[:j.loans] {
+		arena.Free(buffer)
 	}
-	return negative, nil
 }

@@ -1,0 +1,129 @@
+package ntt
+
+import "slices"
+
+// linesPerThread is the least work that repays a thread.
+const linesPerThread = 2048
+
+// job is one call of Sum or Transform. It takes one prime at a time, so all
+// inputs but the first need only one buffer each, whatever the primes.
+type job struct {
+	*plan
+	threads int
+
+	inputs [2 * MaxTerms][]uint64 // the distinct operands that are plain limbs
+	count  int
+	terms  []term
+	room   [MaxTerms]term
+	signs  signing
+
+	// results has a buffer for each prime, which holds the first input and then
+	// the sum. spares has one for each further input.
+	results, spares []uint64
+
+	borrowed [2*MaxTerms + 1][]uint64
+	loans    int
+
+	recombiner recombiner // kept here so that it needs no allocation
+}
+
+type term [2]operand
+
+// operand is a transform's buffers, or else the index of an input.
+type operand struct {
+	transformed []uint64
+	input       int
+}
+
+// addInput returns the index of x among the inputs. Finding it there already
+// is what makes squaring cheaper.
+func (j *job) addInput(x []uint64) int {
+	i := slices.IndexFunc(j.inputs[:j.count], func(y []uint64) bool {
+		return len(x) == len(y) && (len(x) == 0 || &x[0] == &y[0])
+	})
+	if i >= 0 {
+		return i
+	}
+	j.inputs[j.count] = x
+	j.count++
+	return j.count - 1
+}
+
+func (j *job) buffer(buffers []uint64, i int) []uint64 {
+	return buffers[i*j.words():][:j.words()]
+}
+
+// inputBuffer returns where an input is transformed for a prime.
+func (j *job) inputBuffer(input, prime int) []uint64 {
+	if input == 0 {
+		return j.buffer(j.results, prime)
+	}
+	return j.buffer(j.spares, input-1)
+}
+
+// walkFor returns the walk that ends at single lines.
+func (j *job) walkFor(w *worker, prime int) walk {
+	k := walk{modulus: &j.moduli[prime], leafWords: lineWords, downs: j.count}
+	for i := range j.count {
+		k.down[i] = j.inputBuffer(i, prime)
+	}
+	if len(j.terms) == 0 {
+		return k
+	}
+	k.terms, k.subtract, k.second = len(j.terms), j.signs == difference, w.block
+	k.up = j.buffer(j.results, prime)
+	for i, term := range j.terms {
+		for side, factor := range term {
+			if factor.transformed != nil {
+				k.factors[i][side] = j.buffer(factor.transformed, prime)
+			} else {
+				k.factors[i][side] = k.down[factor.input]
+			}
+		}
+	}
+	return k
+}
+
+// convolveDirect fills the results of a short job, without allocating.
+func (j *job) convolveDirect(w *worker) {
+	for prime := range j.moduli {
+		k := j.walkFor(w, prime)
+		for i, x := range j.inputs[:j.count] {
+			w.split(j.plan, k.modulus, k.down[i], x, 0)
+		}
+		k.whole(j.words())
+	}
+}
+
+// convolveMatrix returns a team with the tasks that fill the results.
+func (j *job) convolveMatrix() *team {
+	const parts = 8 // so that a delayed thread holds up little
+	t := &team{threads: max(min(j.threads, j.lines/linesPerThread), 1)}
+	for prime := range j.moduli {
+		m := &j.moduli[prime]
+		for i, x := range j.inputs[:j.count] {
+			t.share(j.bands(), parts, func(w *worker, from, to int) {
+				for band := from; band < to; band++ {
+					w.forwardBand(j.plan, m, j.inputBuffer(i, prime), x, band)
+				}
+			})
+		}
+		t.wait()
+		t.share(j.rows, 2*parts, func(w *worker, from, to int) {
+			k := j.walkFor(w, prime)
+			for row := from; row < to; row++ {
+				k.row(&w.tree, m.field.point(j.lines, row*j.rowLines), row*j.rowStride, j.rowLevels)
+			}
+		})
+		t.wait()
+		if len(j.terms) > 0 {
+			t.share(j.bands(), parts, func(w *worker, from, to int) {
+				for band := from; band < to; band++ {
+					w.inverseBand(j.plan, m, j.buffer(j.results, prime), band)
+				}
+			})
+		}
+	}
+	t.wait()
+	return t
+}
