@@ -3,31 +3,10 @@ package sched
 import (
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/ludolph-cluster/ludolph/internal/plan"
 	"github.com/ludolph-cluster/ludolph/internal/task"
 )
-
-const (
-	// A task fails its job at setbackLimit. The loss of its worker counts 1, as
-	// it is seldom the task's doing, and a failure counts failureWeight.
-	setbackLimit  = 21
-	failureWeight = 3
-	firstBackOff  = 250 * time.Millisecond
-	// A worker is set aside at strikeLimit failed checks, and is forgiven one
-	// for every tasksPerPardon tasks.
-	strikeLimit    = 3
-	tasksPerPardon = 1000
-)
-
-// setbacks is what has gone wrong with a node's tasks under this leader.
-type setbacks struct {
-	score     map[int]int // by index
-	failedOn  map[string]bool
-	notBefore time.Time
-	overruns  int // of memory
-}
 
 // answered ends and returns the run of w with that claim, or returns nil.
 func (s *Scheduler) answered(w *worker, claim Claim) *run {
@@ -80,6 +59,11 @@ func (s *Scheduler) finish(w *worker, e *Done) {
 		Kind: computed, Node: n.id, Serial: e.Claim.Attempt, Task: finished,
 		Worker: w.Name, Seconds: e.Seconds, Traffic: e.Traffic,
 	})
+	for i, v := range n.outputs {
+		if p := v.part(index); p != nil && !slices.Contains(finished.Spare, i) {
+			p.source = w.Name
+		}
+	}
 	if e.Claim.Write {
 		s.wrote(j)
 		if !n.Scratch {
@@ -176,9 +160,9 @@ func (s *Scheduler) taskFailed(r *run, failure *task.Failure) {
 		switch p := j.named(*r.order.read(failure.Input)); {
 		case p == nil:
 		case n.Access == task.Load && w.held[p] != nil:
-			s.badInMemory(j, p, w, failure.Message)
+			s.badInMemory(j, p, w, failure)
 		default:
-			s.badInStore(j, p, failure.Message)
+			s.badInStore(j, p, failure)
 		}
 	default:
 		s.setBack(j, n, r.claim.Index, w, failure)
@@ -201,72 +185,4 @@ func (order *Run) read(name *task.Part) *Ref {
 		}
 	}
 	return nil
-}
-
-func (s *Scheduler) setBack(j *job, n *node, index int, w *worker, failure *task.Failure) {
-	s.record(j, change{Kind: faulted, Fault: fmt.Sprintf("a task of kind %q failed on worker %q: %s", n.Op.Kind, w.Name, failure.Message)})
-	score := n.addSetback(index, failureWeight)
-	reason := Surroundings
-	switch failure.Cause {
-	case task.FailedCheck:
-		reason = plan.Unverifiable
-		n.setbacks.failedOn[w.Name] = true
-		s.strike(j, w, failure)
-	case task.OutOfMemory:
-		reason = plan.TooLarge
-		n.setbacks.overruns = max(n.setbacks.overruns, score/failureWeight)
-		s.record(j, change{Kind: priced, Node: n.id})
-	default:
-		n.setbacks.failedOn[w.Name] = true
-		n.setbacks.notBefore = s.now.Add(firstBackOff << (score / failureWeight))
-	}
-	if score >= setbackLimit {
-		s.fail(j, reason, fmt.Sprintf("a task of kind %q keeps failing, last on worker %q: %s", n.Op.Kind, w.Name, failure.Message))
-	}
-	if j.State == JobFailed {
-		n.setbacks = nil
-	}
-}
-
-func (n *node) addSetback(index, weight int) int {
-	if n.setbacks == nil {
-		n.setbacks = &setbacks{score: map[int]int{}, failedOn: map[string]bool{}}
-	}
-	n.setbacks.score[index] += weight
-	return n.setbacks.score[index]
-}
-
-// strike counts a failed check against w.
-func (s *Scheduler) strike(j *job, w *worker, failure *task.Failure) {
-	s.enrol(j, w)
-	share := j.Counters.Workers[w.Name]
-	share.FailedChecks++
-	unfit := int64(share.FailedChecks) >= strikeLimit+share.Tasks/tasksPerPardon
-	alone := !slices.ContainsFunc(s.present, func(other *worker) bool {
-		return other != w && !j.Counters.Workers[other.Name].SetAside
-	})
-	share.SetAside = share.SetAside || unfit && !alone
-	s.record(j, change{Kind: judged, Worker: w.Name, Share: &share})
-	switch {
-	case unfit && alone:
-		s.fail(j, plan.Unverifiable, fmt.Sprintf("worker %q has failed %d checks and there is no other; test its memory and processor: %s",
-			w.Name, share.FailedChecks, failure.Message))
-	case unfit:
-		s.record(j, change{Kind: faulted, Fault: fmt.Sprintf("worker %q was set aside after %d failed checks", w.Name, share.FailedChecks)})
-		w.setAside = true
-		s.retireWorker(w)
-	}
-}
-
-// interrupt ends a run that its worker will never answer.
-func (s *Scheduler) interrupt(r *run) {
-	wanted := r.started && !r.aborted && r.node != nil
-	s.end(r)
-	if r.started {
-		s.suspectOrphansOf(r.claim)
-	}
-	if wanted && r.node.addSetback(r.claim.Index, 1) >= setbackLimit {
-		r.node.setbacks = nil
-		s.fail(r.job, Surroundings, fmt.Sprintf("workers keep dying on a task of kind %q, last %q; they may be short of memory", r.node.Op.Kind, r.worker.Name))
-	}
 }

@@ -135,9 +135,7 @@ func (c chaos) strike() {
 		c.submitAll()
 	case 8, 9, 10:
 		if refs := sortedRefs(c.store); len(refs) > 0 {
-			ref := refs[c.rng.IntN(len(refs))]
-			delete(c.store, ref)
-			c.broken[ref] = true
+			c.lose(refs[c.rng.IntN(len(refs))])
 		}
 	case 11:
 		if refs := sortedRefs(m.memory); len(refs) > 0 {

@@ -27,6 +27,7 @@ type partCopies struct {
 	saver   *worker // the holder that has been told to save it
 	due     bool    // it belongs to a checkpoint
 	doubted bool    // its copy in the store has been bad before
+	source  string  // the worker that made it, if this leader knows
 	waiters []*run
 }
 
@@ -191,7 +192,7 @@ func (s *Scheduler) saveFailed(j *job, p *part, w *worker, failure *task.Failure
 	s.sweepWithin(j, sweepSoon)
 	switch {
 	case failure.Cause == task.BadInput:
-		s.badInMemory(j, p, w, failure.Message)
+		s.badInMemory(j, p, w, failure)
 	case s.suspension != nil:
 		s.suspension.err = failure
 		s.drop(j, p, w)

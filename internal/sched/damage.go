@@ -3,6 +3,8 @@ package sched
 import (
 	"fmt"
 	"time"
+
+	"github.com/ludolph-cluster/ludolph/internal/task"
 )
 
 // lossLimit is how often a job may lose what it has just made again, without
@@ -17,19 +19,25 @@ type lossStreak struct {
 }
 
 // badInMemory deals with a copy of p that w has lost or finds damaged.
-func (s *Scheduler) badInMemory(j *job, p *part, w *worker, reason string) {
-	s.countLoss(j, p, reason)
+func (s *Scheduler) badInMemory(j *job, p *part, w *worker, failure *task.Failure) {
+	s.countLoss(j, p, failure.Message)
 	s.drop(j, p, w)
+	if failure.Corrupt {
+		s.strike(j, w, failure)
+	}
 }
 
 // badInStore deals with a saved copy of p that is missing or damaged. A copy in
 // memory gets one chance to replace it, since it may be the source of the harm.
-func (s *Scheduler) badInStore(j *job, p *part, reason string) {
+func (s *Scheduler) badInStore(j *job, p *part, failure *task.Failure) {
 	if !p.saved {
 		return // known already
 	}
-	s.countLoss(j, p, reason)
-	if len(p.holders) == 0 || p.doubted {
+	s.countLoss(j, p, failure.Message)
+	if source := s.workers[p.source]; source != nil && failure.Corrupt {
+		s.strike(j, source, failure)
+	}
+	if len(p.holders) == 0 || p.doubted || failure.Corrupt {
 		s.giveUp(j, p)
 		return
 	}

@@ -3,12 +3,8 @@ package sched
 import (
 	"cmp"
 	"container/heap"
-	"errors"
-	"fmt"
 	"slices"
-	"time"
 
-	"github.com/ludolph-cluster/ludolph/internal/plan"
 	"github.com/ludolph-cluster/ludolph/internal/task"
 )
 
@@ -210,68 +206,6 @@ func (n *node) nextTask() int {
 		n.cursor = (n.cursor + 1) % n.Tasks()
 	}
 	return n.cursor
-}
-
-// decide offers n to the planner.
-func (s *Scheduler) decide(j *job, n *node) {
-	inputs := make([]plan.Input, len(n.inputs))
-	for i, v := range n.inputs {
-		inputs[i] = plan.Input{ID: v.id, Parts: make([]task.Header, len(v.parts))}
-		for k, p := range v.parts {
-			inputs[i].Parts[k] = p.header
-		}
-	}
-	// Plan for the middle worker, so that one small machine does not cut every
-	// task down and one large machine does not get them all.
-	middle, largest := s.usable[len(s.usable)/2], s.usable[0]
-	decision, err := s.config.Planner.Decide(n.Node, inputs, s.resources(j, n, middle), j.Next)
-	refusal := &plan.Refusal{Reason: Surroundings}
-	if errors.As(err, &refusal) && refusal.Reason == plan.TooLarge && largest.Memory > middle.Memory {
-		decision, err = s.config.Planner.Decide(n.Node, inputs, s.resources(j, n, largest), j.Next)
-		errors.As(err, &refusal)
-	}
-	switch {
-	case err != nil:
-		s.fail(j, refusal.Reason, err.Error())
-		j.wake(n)
-	case decision.Expansion != nil:
-		serial := s.serials(1 + len(decision.Expansion.Nodes))
-		s.record(j, change{Kind: expanded, Node: n.id, Serial: serial, Expansion: decision.Expansion})
-		j.touchNode(n)
-	case n.Access == task.Headers || n.Access == task.Load && slices.ContainsFunc(n.inputs, func(v *value) bool { return len(v.parts) > 1 }):
-		s.fail(j, Surroundings, fmt.Sprintf("a node of kind %q can neither run nor be expanded, which is a bug in Ludolph", n.Op.Kind))
-		j.wake(n)
-	default:
-		s.price(j, n, decision.Cost, middle)
-	}
-}
-
-func (s *Scheduler) price(j *job, n *node, cost plan.Cost, w *worker) {
-	if n.setbacks != nil && n.setbacks.overruns > 0 {
-		cost.Memory = max(cost.Memory, w.Memory) // the estimate was wrong: clear the worker
-	}
-	if n.misshapen() {
-		s.record(j, change{Kind: discarded, Node: n.id, Serial: s.serial})
-	}
-	if n.cost == nil || *n.cost != cost {
-		s.record(j, change{Kind: priced, Node: n.id, Cost: &cost})
-	}
-	if cost.Memory > s.usable[0].Memory {
-		j.oversized = cost.Memory
-		j.park(n)
-	}
-}
-
-func (s *Scheduler) resources(j *job, n *node, w *worker) plan.Resources {
-	grain := j.Submission.CheckpointEvery
-	if grain < 0 {
-		grain = autoInterval
-	}
-	memory := w.Memory
-	if n.setbacks != nil && n.setbacks.overruns > 1 {
-		memory >>= n.setbacks.overruns - 1
-	}
-	return plan.Resources{Workers: len(s.usable), Threads: w.Threads, Memory: memory, Grain: float64(grain) / float64(time.Second)}
 }
 
 // readyHeap has the node that a walk meets first on top.

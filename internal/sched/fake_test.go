@@ -92,7 +92,7 @@ func asIs(n task.Node) (plan.Decision, error) {
 
 func taskMemory(n task.Node) int64 {
 	if n.Access == task.Ranges {
-		return 2 * partBytes
+		return int64(max(n.Width, 2)) * partBytes
 	}
 	return int64(len(n.Inputs)+len(n.Outputs)) * partBytes
 }
@@ -113,7 +113,9 @@ func fakePlan(n task.Node, in []plan.Input, r plan.Resources, next task.ValueID)
 	case name == "sum" && args[1]-args[0] > 1+r.Threads:
 		d.split(args[0], args[0]+1+(args[1]-args[0]-2)/(1+r.Workers%3), args[1], n.Outputs)
 	case name == "mul" && (sharded || r.Memory < shardBelow):
-		d.shardedProduct(n, in, 1+r.Workers)
+		d.shardedProduct(n, in, min(1+2*r.Workers, int(r.Memory/partBytes)))
+	case name == "spread" && r.Memory < int64(args[0])*partBytes:
+		return plan.Decision{}, &plan.Refusal{Reason: plan.TooLarge, Message: "the injected memory is too small for the wave"}
 	case name == "hold":
 		d.Known = []plan.Known{{ID: n.Outputs[0], Header: task.Header{Holds: n.Inputs}}}
 	case name == "view" && sharded:

@@ -42,6 +42,14 @@ const Surroundings plan.Reason = "surroundings"
 // AutoCheckpoint saves once a minute, or less often if saving is slow.
 const AutoCheckpoint time.Duration = -1
 
+// Grain returns the plan.Resources.Grain for a checkpoint interval.
+func Grain(every time.Duration) float64 {
+	if every < 0 {
+		every = autoInterval
+	}
+	return every.Seconds()
+}
+
 // Submission describes a job.
 type Submission struct {
 	ID      JobID        `json:"id"`

@@ -18,6 +18,8 @@ type Config struct {
 	Grace time.Duration
 	// Linger is how long a change that nothing waits for may stay unwritten.
 	Linger time.Duration
+	// Network is each worker's rate to the store in bytes a second, or 0.
+	Network float64
 }
 
 // Scheduler is the leader's view of all jobs and workers. It is not safe for

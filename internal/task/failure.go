@@ -25,6 +25,9 @@ type Failure struct {
 	Cause   Cause  `json:"cause"`
 	Message string `json:"message"`
 	Input   *Part  `json:"input,omitempty"`
+	// Corrupt says that Input could be read and fails its residue, so that the
+	// worker that made or held it is at fault and not the store.
+	Corrupt bool `json:"corrupt,omitempty"`
 }
 
 func (f *Failure) Error() string { return f.Message }

@@ -89,7 +89,7 @@ func (r *Runner) Check(part Part, value *Value) error {
 		return err
 	})
 	if errors.Is(err, mp.ErrCheck) {
-		return &Failure{Cause: BadInput, Input: &part, Message: fmt.Sprintf("value %d no longer has the residue that it was made with", part.Value)}
+		return &Failure{Cause: BadInput, Input: &part, Corrupt: true, Message: fmt.Sprintf("value %d no longer has the residue that it was made with", part.Value)}
 	}
 	return classify(context.Background(), err)
 }
