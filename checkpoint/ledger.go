@@ -60,6 +60,7 @@ type Ledger struct {
 	reign   context.Context    // the latest leadership of this node, if any
 	changed chan struct{}      // closed and replaced when reign is
 	seen    map[string]profile // by address, those that answered last time
+	removed bool
 }
 
 // OpenLedger starts a node, and restores machine from its last snapshot. The

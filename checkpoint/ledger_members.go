@@ -46,13 +46,7 @@ func (l *Ledger) Members() []Member {
 func (l *Ledger) Removed() bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	for _, node := range l.seen {
-		current := node.Cluster == l.storage.cluster() && node.LastIndex >= l.raft.LastIndex()
-		if current && node.Members != nil && !slices.Contains(node.Members, l.ID()) {
-			return true
-		}
-	}
-	return false
+	return l.removed
 }
 
 // AddMember takes in the empty node that runs at an address, on the leader. The

@@ -56,12 +56,12 @@ func (l *Ledger) tend() {
 
 // survey returns the profiles of those that answer, by address.
 func (l *Ledger) survey(addresses []string) map[string]profile {
-	seen := map[string]profile{}
+	self, seen := l.profile(), map[string]profile{}
 	var mu sync.Mutex
 	var probes sync.WaitGroup
 	for _, address := range addresses {
 		probes.Go(func() {
-			node, err := l.profile(), error(nil)
+			node, err := self, error(nil)
 			if address != node.Address {
 				node, err = l.transport.probe(l.life, address)
 			}
@@ -76,6 +76,11 @@ func (l *Ledger) survey(addresses []string) map[string]profile {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.seen = seen
+	for _, node := range seen {
+		if node.Members != nil && node.Cluster == self.Cluster && node.LastIndex >= self.LastIndex {
+			l.removed = !slices.Contains(node.Members, self.ID)
+		}
+	}
 	return seen
 }
 
