@@ -187,3 +187,10 @@ func BenchmarkLedgerStart(b *testing.B) {
 		require.NoError(b, ledger.Close())
 	}
 }
+
+func TestReadsVersion1(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, os.DirFS("testdata/ledger-v1")))
+	_, state := openAlone(t, dir)
+	assert.Equal(t, "in the snapshot, in the log", state.String())
+}

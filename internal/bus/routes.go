@@ -77,7 +77,7 @@ func (s *Server) KeepPeers(ctx context.Context, names []string) error {
 	if meta == nil || meta.Leader == "" {
 		return nil
 	}
-	peers := append(meta.Replicas, &server.PeerInfo{Name: meta.Leader, Peer: meta.Peer})
+	peers := append([]*server.PeerInfo{{Name: meta.Leader, Peer: meta.Peer}}, meta.Replicas...)
 	strangers := slices.DeleteFunc(slices.Clone(peers), func(peer *server.PeerInfo) bool { return slices.Contains(names, peer.Name) })
 	if len(strangers) == 0 || len(peers)-len(strangers) < len(names) {
 		return nil

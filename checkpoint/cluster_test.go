@@ -1,0 +1,105 @@
+package checkpoint
+
+import (
+	"context"
+	"net"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/ludolph-cluster/ludolph/internal/loopback"
+)
+
+type testNode struct {
+	*Ledger
+	state *journal
+}
+
+func openNode(t *testing.T, dir, address string, peers []string) testNode {
+	t.Helper()
+	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", address)
+	require.NoError(t, err)
+	state := new(journal)
+	ledger, err := OpenLedger(state, LedgerConfig{Dir: dir, SnapshotEvery: 2, Network: &Network{
+		Address:  address,
+		Peers:    peers,
+		Listener: listener,
+		Dial: func(ctx context.Context, address string) (net.Conn, error) {
+			return new(net.Dialer).DialContext(ctx, "tcp", address)
+		},
+	}})
+	require.NoError(t, err)
+	t.Cleanup(func() { assert.NoError(t, ledger.Close()) })
+	return testNode{ledger, state}
+}
+
+func openThree(t *testing.T) (nodes []testNode, dirs, peers []string) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("waits for elections")
+	}
+	t.Parallel()
+	for range 3 {
+		dirs, peers = append(dirs, t.TempDir()), append(peers, loopback.Address(t))
+	}
+	for i := range peers {
+		nodes = append(nodes, openNode(t, dirs[i], peers[i], peers))
+	}
+	return nodes, dirs, peers
+}
+
+func awaitLeader(t *testing.T, nodes []testNode) (index int) {
+	t.Helper()
+	require.Eventually(t, func() bool {
+		index = slices.IndexFunc(nodes, func(n testNode) bool { return n.Barrier(t.Context()) == nil })
+		return index >= 0
+	}, patience, poll)
+	return index
+}
+
+func TestWipedNodeCatchesUpFromASnapshot(t *testing.T) {
+	nodes, dirs, peers := openThree(t)
+	first := awaitLeader(t, nodes)
+	wiped := (first + 1) % 3
+	apply(t, nodes[first].Ledger, "a", "b", "c")
+	_, err := nodes[wiped].Apply(t.Context(), []byte("x"))
+	require.ErrorIs(t, err, ErrNotLeader)
+	require.NoError(t, nodes[first].Snapshot(t.Context()))
+
+	require.NoError(t, nodes[wiped].Close())
+	dirs[wiped] = t.TempDir()
+	fresh := openNode(t, dirs[wiped], peers[wiped], peers)
+	require.Eventually(t, func() bool {
+		members := fresh.Members()
+		return len(members) == 3 && slices.Contains(members, Member{ID: fresh.ID(), Address: peers[wiped], Voter: true, Up: true})
+	}, patience, poll)
+	assert.Equal(t, "abc", fresh.state.String())
+	assert.True(t, fresh.state.restored)
+
+	require.NoError(t, fresh.Close())
+	assert.Equal(t, fresh.ID(), openNode(t, dirs[wiped], peers[wiped], peers).ID())
+}
+
+// The entry is on two nodes. One of them is wiped and the other is away: the
+// third, which lacks the entry, must not win with the wiped one's vote.
+func TestWipedNodeCannotVoteAwayAnEntry(t *testing.T) {
+	nodes, dirs, peers := openThree(t)
+	away := awaitLeader(t, nodes)
+	wiped, behind := (away+1)%3, (away+2)%3
+	require.Eventually(t, func() bool { return len(nodes[behind].Members()) == 3 }, patience, poll)
+	require.NoError(t, nodes[behind].Close())
+	apply(t, nodes[away].Ledger, "precious")
+	require.NoError(t, nodes[away].Close())
+	require.NoError(t, nodes[wiped].Close())
+
+	nodes[wiped] = openNode(t, t.TempDir(), peers[wiped], peers)
+	nodes[behind] = openNode(t, dirs[behind], peers[behind], peers)
+	require.Never(t, func() bool { return nodes[behind].Leader() != "" }, 3*leaderTimeout, 50*time.Millisecond)
+	assert.Empty(t, nodes[wiped].Members())
+
+	nodes[away] = openNode(t, dirs[away], peers[away], peers)
+	assert.Equal(t, "precious", nodes[awaitLeader(t, nodes)].state.String())
+}

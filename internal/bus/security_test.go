@@ -1,0 +1,186 @@
+package bus
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/ludolph-cluster/ludolph/internal/loopback"
+)
+
+func freeAddress(t *testing.T) Address {
+	t.Helper()
+	address, err := ParseAddress(loopback.Address(t))
+	require.NoError(t, err)
+	return address
+}
+
+type mistake struct {
+	security Security
+	reason   string
+}
+
+// rightAndWrong returns good settings, and each way to get them wrong.
+func rightAndWrong(t *testing.T) (Security, map[string]mistake) {
+	t.Helper()
+	load := func(token Token, files SecurityFiles) Security {
+		security, err := LoadSecurity(files)
+		require.NoError(t, err)
+		security.Token = token
+		return security
+	}
+	cert, key := loopback.Certificate(t)
+	otherCert, otherKey := loopback.Certificate(t)
+	good := SecurityFiles{Cert: cert, Key: key, CA: cert}
+	return load("right", good), map[string]mistake{
+		"no token":    {load("", good), "needs the cluster's token"},
+		"wrong token": {load("wrong", good), "the token is not"},
+		"untrusted":   {load("right", SecurityFiles{Cert: otherCert, Key: otherKey, CA: cert}), "--tls-cert"},
+		"untrusting":  {load("right", SecurityFiles{Cert: cert, Key: key, CA: otherCert}), "--tls-ca"},
+		"no TLS":      {Security{Token: "right"}, "(?i)tls"},
+	}
+}
+
+func TestClientPortRefusesAndSaysWhy(t *testing.T) {
+	right, mistakes := rightAndWrong(t)
+	address := freeAddress(t)
+	startServer(t, ServerConfig{Listen: address, Security: right})
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	for name, wrong := range mistakes {
+		// A second address at which nobody listens must not hide the refusal.
+		_, err := Connect(ctx, ConnectConfig{Join: []Address{freeAddress(t), address, freeAddress(t)}, Security: wrong.security, Wait: true})
+		require.ErrorIs(t, err, ErrRefused, name)
+		assert.Regexp(t, wrong.reason, err.Error())
+	}
+	right.certificate = nil // the token is enough
+	connect(t, ConnectConfig{Join: []Address{address}, Security: right})
+}
+
+func TestLedgerPortRefusesAndSaysWhy(t *testing.T) {
+	right, mistakes := rightAndWrong(t)
+	address := loopback.Address(t)
+	listener, err := right.ListenPeers(address)
+	require.NoError(t, err)
+	defer listener.Close()
+	go func() {
+		for {
+			conn, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			_, _ = conn.Write([]byte("welcome"))
+			_ = conn.Close()
+		}
+	}()
+	for name, wrong := range mistakes {
+		_, err := wrong.security.DialPeer(t.Context(), address)
+		require.ErrorIs(t, err, ErrRefused, name)
+		assert.Regexp(t, wrong.reason, err.Error())
+	}
+	_, err = right.dialPeer(t.Context(), address, PeerProtocol+1)
+	require.ErrorIs(t, err, ErrRefused)
+	require.ErrorContains(t, err, "speaks protocol")
+
+	conn, err := right.DialPeer(t.Context(), address)
+	require.NoError(t, err)
+	defer conn.Close()
+	greeting, err := io.ReadAll(conn)
+	require.NoError(t, err)
+	assert.Equal(t, "welcome", string(greeting))
+}
+
+func TestRoutePortRefuses(t *testing.T) {
+	right, mistakes := rightAndWrong(t)
+	home := freeAddress(t)
+	join := func(name string, address Address, security Security) *Server {
+		return startServer(t, ServerConfig{Listen: address, Security: security,
+			Cluster: &ClusterConfig{ID: "id", Name: name, Members: []Address{home}}})
+	}
+	first := join("first", home, right).running.Load()
+	var strangers []*Server
+	for name, wrong := range mistakes {
+		strangers = append(strangers, join(strings.ReplaceAll(name, " ", "-"), freeAddress(t), wrong.security))
+	}
+	join("second", freeAddress(t), right)
+	require.Eventually(t, func() bool { return first.NumRemotes() > 0 }, time.Minute, 10*time.Millisecond)
+	require.Never(t, func() bool { return first.NumRemotes() > 1 }, 300*time.Millisecond, 10*time.Millisecond)
+	for _, stranger := range strangers {
+		assert.Zero(t, stranger.running.Load().NumRemotes())
+	}
+}
+
+func TestGuard(t *testing.T) {
+	answer := func(token Token, url, authorization string) int {
+		request := httptest.NewRequestWithContext(t.Context(), http.MethodGet, url, nil)
+		request.Header.Set("Authorization", authorization)
+		recorder := httptest.NewRecorder()
+		Security{Token: token}.Guard(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})).ServeHTTP(recorder, request)
+		return recorder.Code
+	}
+	assert.Equal(t, http.StatusOK, answer("", "http://localhost:1/", ""))
+	assert.Equal(t, http.StatusOK, answer("", "http://[::1]/", ""))
+	assert.Equal(t, http.StatusForbidden, answer("", "http://rebound.test/", ""))
+	assert.Equal(t, http.StatusOK, answer("t", "http://any.test/", "Bearer t"))
+	assert.Equal(t, http.StatusOK, answer("t", "http://any.test/", "Basic OnQ="))
+	assert.Equal(t, http.StatusUnauthorized, answer("t", "http://localhost/", ""))
+	assert.Equal(t, http.StatusUnauthorized, answer("t", "http://localhost/", "Bearer u"))
+}
+
+func TestOnlyLoopbackGoesWithoutAToken(t *testing.T) {
+	for _, address := range []string{"127.0.0.1:1", "localhost:1", "[::1]:1"} {
+		require.NoError(t, Security{}.CheckListen(address))
+	}
+	for _, address := range []string{":1", "0.0.0.0:1", "[::]:1", "192.0.2.1:1", "localhost.test:1"} {
+		require.ErrorContains(t, Security{}.CheckListen(address), "needs a token")
+		require.NoError(t, Security{Token: "t"}.CheckListen(address))
+	}
+}
+
+func TestTokenIsNeverPrinted(t *testing.T) {
+	security := Security{Token: "hunter2"}
+	var text strings.Builder
+	_, _ = fmt.Fprintf(&text, "%v %+v %#v %q", security, security, security, security.Token)
+	slog.New(slog.NewJSONHandler(&text, nil)).Info("", "token", security.Token, "security", security)
+	require.NoError(t, json.NewEncoder(&text).Encode(security))
+	for _, url := range []string{"nats://user:hunter2@" + loopback.Address(t), "nats://user:hunter2@%zz"} {
+		_, err := Connect(t.Context(), ConnectConfig{URL: url})
+		require.Error(t, err)
+		text.WriteString(err.Error())
+	}
+	assert.NotContains(t, text.String(), "hunter2")
+}
+
+func TestLoadSecurity(t *testing.T) {
+	file := func(text string) string {
+		path := filepath.Join(t.TempDir(), "file")
+		require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
+		return path
+	}
+	t.Setenv("LUDOLPH_TOKEN", "from the environment")
+	security, err := LoadSecurity(SecurityFiles{Token: file("from a file\r\n")})
+	require.NoError(t, err)
+	assert.Equal(t, "from a file", string(security.Token))
+
+	for want, files := range map[string]SecurityFiles{
+		"is empty":       {Token: file("\n")},
+		"one line":       {Token: file("two\nlines")},
+		"go together":    {Cert: file("")},
+		"no certificate": {CA: file("text")},
+	} {
+		_, err := LoadSecurity(files)
+		require.ErrorContains(t, err, want)
+	}
+}
