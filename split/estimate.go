@@ -1,5 +1,7 @@
 package split
 
+import "math"
+
 // Estimate predicts what [Evaluate] makes of a range.
 type Estimate struct {
 	// P, Q and T are about the lengths in bits of the mantissas in the tuple.
@@ -9,33 +11,40 @@ type Estimate struct {
 	Seconds float64
 }
 
-// Estimate takes a few microseconds, however long the range is.
+// Estimate takes some microseconds, however long the range is.
 func (s *Series) Estimate(r Range) Estimate {
-	size := s.exactSize(r.From, r.To)
-	prec := float64(r.Precision)
+	l := s.layout(r)
+	size, prec := l.nodeSize(0), float64(r.Precision)
 	estimate := Estimate{Q: roundUp(min(size.q, prec)), T: roundUp(min(size.t, prec))}
 	if s.hasP(r) {
 		estimate.P = min(roundUp(size.p), s.precisionAt(r, r.To))
 	}
 
-	// Every level of the exact subtrees transforms all their words once, at a
-	// cost that grows with the level. The levels above add up to about two
-	// more, because their values stop growing.
-	words := (mul(5, size.t) + mul(2, size.q) + mul(3, size.p)) / 64
-	levels := max(log2(min(size.t, prec))-leafLevel, 1) + 2*max(1-prec/size.t, 0)
-	if s.Harmonic {
-		words = mul(words, 2.5)
+	// The merges of a level take their operands from the level below.
+	for depth := 1; l.shortest(depth) > 0; depth++ {
+		size := l.nodeSize(depth)
+		p, q, t := min(size.p, prec), min(size.q, prec), min(size.t, prec)
+		bits := mul(2.5, t+q)
+		if s.hasP(Range{}) {
+			bits += mul(1.5, t) + mul(3, p)
+		}
+		if s.Harmonic {
+			bits = mul(bits, 2.8)
+		}
+		estimate.Seconds += mul(math.Ldexp(bits, depth), bitSeconds(t))
 	}
-	estimate.Seconds = mul(mul(words, levels), wordSeconds+mul(levels, levelSeconds))
+	estimate.Seconds += mul(float64(r.To-r.From), termSeconds)
 	return estimate
 }
 
-// The cost model, fitted to BenchmarkSum.
-const (
-	leafLevel    = 8
-	wordSeconds  = 2e-9
-	levelSeconds = 0.1e-9
-)
+// The cost model is fitted to BenchmarkEvaluate.
+const termSeconds = 10e-9
+
+// bitSeconds is the time that a transform takes for each bit, or its share of
+// a direct product, if the operands have the given size.
+func bitSeconds(size float64) float64 {
+	return mul(max(log2(size+1)-8, 2), 0.005e-9)
+}
 
 // size holds lengths of mantissas in bits.
 type size struct{ p, q, t float64 }

@@ -26,14 +26,16 @@ func oddPrimes(n int64) (primes []int64) {
 // takes the exponents a bit at a time, so most of the work is in squarings.
 func primeProduct(w *dyadic.Workspace, primes []int64, exponent func(prime int64) int64) *dyadic.Number {
 	var byBit [64][]uint64
+	used := 0
 	for _, prime := range primes {
 		for rest := uint64(exponent(prime)); rest != 0; rest &= rest - 1 {
 			bit := bits.TrailingZeros64(rest)
 			byBit[bit] = append(byBit[bit], uint64(prime))
+			used = max(used, bit+1)
 		}
 	}
 	product := productOf(w, nil)
-	for _, factors := range slices.Backward(byBit[:]) {
+	for _, factors := range slices.Backward(byBit[:used]) {
 		product = w.Times(product, product)
 		layer := productOf(w, factors)
 		product = w.Times(product, layer)

@@ -1,6 +1,11 @@
 package dyadic
 
-import "github.com/ludolph-cluster/ludolph/internal/limb"
+import (
+	"fmt"
+
+	"github.com/ludolph-cluster/ludolph/internal/limb"
+	"github.com/ludolph-cluster/ludolph/mp"
+)
 
 // Divisor is an odd natural number, prepared for dividing many of its
 // multiples. An exact quotient of n words is the dividend times the inverse of
@@ -15,6 +20,9 @@ type Divisor struct {
 //
 // If d*x = 1 + e*2^(64h), then x - x*e*2^(64h) is right to twice as many words.
 func (w *Workspace) Inverse(d *Number, n int) *Number {
+	if len(d.words) == 0 {
+		w.Context.Fail(fmt.Errorf("%w: a divisor has come out as zero", mp.ErrCheck))
+	}
 	z := w.allocate(n)
 	if n == 1 {
 		z.words[0] = limb.Inverse(d.words[0])
