@@ -67,6 +67,9 @@ func (s *step) convert() (Decision, error) {
 		floor = s.record(task.Op{Kind: task.ScaledFloor, Text: fraction}, x)
 		s.phase = task.PhaseRadix
 	}
+	if integerBits > 64 {
+		x = s.Window(x, 0, -arith.Exact)
+	}
 	results = append(results, s.single(task.Op{Kind: task.Digits, Text: fraction}, x))
 	s.parent.Outputs = s.parent.Outputs[1:]
 	return s.expansion(append(results, floor...)...)
@@ -132,7 +135,7 @@ func (s *step) run(text task.Text, y *operand, powers []*operand) *operand {
 // join makes one run of two.
 func (s *step) join() (Decision, error) {
 	high, low := s.inputs[0].Parts[0].Run, s.inputs[1].Parts[0].Run
-	run := &task.Run{Tally: high.Tally, Proved: high.Proved && low.Proved, Pieces: slices.Concat(pieces(s.inputs[0]), pieces(s.inputs[1]))}
+	run := &task.Run{Tally: high.Tally, Proved: low.Proved, Pieces: slices.Concat(pieces(s.inputs[0]), pieces(s.inputs[1]))}
 	if !modelled(high) {
 		if err := run.Tally.Append(low.Tally); err != nil {
 			return Decision{}, err

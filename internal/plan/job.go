@@ -117,7 +117,7 @@ func (s *step) conclude() (Decision, error) {
 			return s.raiseGuard(shortfall)
 		}
 	}
-	if !fraction.Proved || !integer.Proved {
+	if !fraction.Proved {
 		return s.undecided(analysis)
 	}
 	if s.op.Check && !modelled(fraction) {
@@ -162,9 +162,14 @@ func (s *step) raiseGuard(shortfall int64) (Decision, error) {
 	}
 	limit := arith.Radix(job.Base).Bits(boundaryDigits)
 	hopeless := 4 * (lastDigit(&job) + limit + max(analysis.Log2Bound(), 0) + analysis.DenominatorBits())
-	if job.Guard > hopeless && (shortfall > 0 || analysis.Kind() != elem.Irrational) {
+	switch {
+	case job.Guard <= hopeless, shortfall == 0 && analysis.Kind() == elem.Irrational:
+	case analysis.Kind() == elem.Unknown:
 		return Decision{}, &Refusal{Reason: BadRequest, Message: fmt.Sprintf(
 			"%s cannot be bounded even with %d guard bits: it is too close to a point where it has no value", job.Expr, job.Guard)}
+	default:
+		return Decision{}, &Refusal{Reason: Unverifiable, Message: fmt.Sprintf(
+			"the error bound of %s stays wide with %d guard bits, which points to faulty arithmetic", job.Expr, job.Guard)}
 	}
 	// Steps are long, since every try costs about as much as the first.
 	guard := max(16*job.Guard, lastDigit(&job)/8)

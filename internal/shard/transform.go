@@ -33,16 +33,23 @@ func NewTransform(limbs int64, c Capacity) (Transform, bool) {
 	// Longer transforms have smaller elements, until rounding the ring up to
 	// hold their roots of unity outweighs that.
 	for levels := 2; int64(1)<<levels <= 256*limbs && levels < 40; levels++ {
-		t := Transform{Limbs: limbs, Rows: 1 << (levels/2 + 1), Band: 1, RowGroup: 1}
-		t.Columns = 1 << levels / t.Rows
-		t.PieceLimbs = ceilDiv(limbs, 1<<levels)
-		t.RingLimbs = roundUp(2*t.PieceLimbs+1, max(int64(1)<<levels/128, 1))
+		t := shapeOf(limbs, 1<<(levels/2+1), 1<<((levels-1)/2))
 		spread := t.Columns >= c.Workers || t.RingLimbs*int64(t.Columns) < minSpreadLimbs
 		if spread && t.fits(c) && (t.RingLimbs <= cachedRingLimbs || t.RingLimbs < int64(1)<<levels) {
 			return t.widened(c), true
 		}
 	}
 	return Transform{}, false
+}
+
+// shapeOf returns the transform with the smallest tasks for that matrix.
+func shapeOf(limbs int64, rows, columns int) Transform {
+	length := int64(rows * columns)
+	piece := ceilDiv(limbs, length)
+	// The ring holds a sum of products of two pieces. For its roots of unity,
+	// its bits must be a multiple of half the length.
+	ring := roundUp(2*piece+1, max(length/128, 1))
+	return Transform{Limbs: limbs, PieceLimbs: piece, RingLimbs: ring, Rows: rows, Columns: columns, Band: 1, RowGroup: 1}
 }
 
 // cachedRingLimbs is the largest ring whose products stay in the cache.
