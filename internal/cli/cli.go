@@ -31,6 +31,15 @@ func coordinatorCommand(c *console) *cobra.Command {
 	for _, command := range []func(*console) *cobra.Command{
 		// One line for each command.
 		bbpCommand,
+		runCommand,
+		serveCommand,
+		submitCommand,
+		statusCommand,
+		downloadCommand,
+		pauseCommand,
+		resumeCommand,
+		cancelCommand,
+		removeCommand,
 	} {
 		root.AddCommand(command(c))
 	}

@@ -8,6 +8,8 @@ import (
 	"syscall"
 
 	"github.com/ludolph-cluster/ludolph/internal/expr"
+	"github.com/ludolph-cluster/ludolph/internal/plan"
+	"github.com/ludolph-cluster/ludolph/verify"
 )
 
 // exitStatus is what a program tells its caller. Scripts depend on the numbers.
@@ -63,11 +65,8 @@ func conclude(ctx context.Context, err error) (exitStatus, error) {
 	if err == nil {
 		return statusDone, nil
 	}
-	if marked, ok := errors.AsType[statusError](err); ok {
-		return marked.status, err
-	}
-	if _, ok := errors.AsType[*expr.InputError](err); ok {
-		return statusBadInput, err
+	if status := statusOf(err); status != statusSurroundings {
+		return status, err
 	}
 	if interrupted, ok := errors.AsType[interruptedError](context.Cause(ctx)); ok {
 		if errors.Is(err, context.Canceled) {
@@ -79,4 +78,31 @@ func conclude(ctx context.Context, err error) (exitStatus, error) {
 		return statusDone, nil
 	}
 	return statusSurroundings, err
+}
+
+// statusOf returns the status that an error is marked with, or that its type implies.
+func statusOf(err error) exitStatus {
+	if marked, ok := errors.AsType[statusError](err); ok {
+		return marked.status
+	}
+	if _, ok := errors.AsType[*expr.InputError](err); ok {
+		return statusBadInput
+	}
+	if _, ok := errors.AsType[*verify.Mismatch](err); ok {
+		return statusMismatch
+	}
+	if refusal, ok := errors.AsType[*plan.Refusal](err); ok {
+		switch refusal.Reason {
+		case plan.BadRequest, plan.TooLarge:
+			return statusBadInput
+		case plan.Unverifiable:
+			return statusMismatch
+		}
+	}
+	return statusSurroundings
+}
+
+// advise adds a line that says what to do next.
+func advise(err error, format string, args ...any) error {
+	return fmt.Errorf("%w\n%s", err, fmt.Sprintf(format, args...))
 }

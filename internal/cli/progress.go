@@ -25,6 +25,9 @@ type progress struct {
 	left  time.Duration // 0 to have it worked out from the pace so far
 }
 
+// unknown is the time left when the pace so far would mislead.
+const unknown time.Duration = -1
+
 // showProgress keeps the user informed until stop is called: with a bar on a
 // terminal, and a plain line now and then elsewhere. It calls poll from a
 // goroutine of its own, so poll should read atomic counters.
@@ -106,8 +109,10 @@ func roughly(d time.Duration) string {
 		return fmt.Sprintf("%d h %d min", d/time.Hour, d%time.Hour/time.Minute)
 	case d >= time.Minute:
 		return fmt.Sprintf("%d min %d s", d/time.Minute, d%time.Minute/time.Second)
+	case d < time.Second:
+		return fmt.Sprintf("%.2f s", d.Seconds())
 	case d >= 10*time.Second:
 		return fmt.Sprintf("%d s", d/time.Second)
 	}
-	return fmt.Sprintf("%.2g s", d.Seconds())
+	return fmt.Sprintf("%.1f s", d.Seconds())
 }

@@ -44,6 +44,8 @@ type Draft interface {
 	Commit(report []byte) error
 	// Discard removes what Commit has not made appear. It is safe to defer.
 	Discard()
+	// Leave ends the draft, and keeps as much of it as Continue can go on from.
+	Leave()
 }
 
 // Begin starts an empty draft in the format that the target's name asks for.
@@ -58,6 +60,17 @@ func (t Target) Begin() (Draft, error) {
 		return &streamDraft{target: t}, nil
 	}
 	return t.openText(os.O_TRUNC)
+}
+
+// Continue is Begin, but goes on from the draft that the same Owner left, if
+// the format allows. It returns how many of the size bytes of text are there.
+func (t Target) Continue(size int64) (Draft, int64, error) {
+	if left, err := os.Stat(t.draftName(t.resolved())); err == nil && left.Size() <= size {
+		draft, err := t.openText(os.O_APPEND)
+		return draft, left.Size(), err
+	}
+	draft, err := t.Begin()
+	return draft, 0, err
 }
 
 // Check finds out whether the target can be written, and leaves no trace.

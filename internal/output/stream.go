@@ -79,6 +79,8 @@ func (d *streamDraft) copyTo(w io.Writer) error {
 	return err
 }
 
+func (d *streamDraft) Leave() { d.Discard() }
+
 func (d *streamDraft) Discard() {
 	if d.spool != nil {
 		_ = d.spool.Close()

@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 
 	"github.com/zeebo/xxh3"
+
+	"github.com/ludolph-cluster/ludolph/internal/disk"
 )
 
 // textDraft is a plain text file under a hidden name beside its final one.
@@ -15,18 +17,23 @@ type textDraft struct {
 	target Target
 	final  string // the target's path, with links followed
 	file   *os.File
+	synced chan error // set once the syncing has begun
 }
 
 func (t Target) openText(mode int) (*textDraft, error) {
-	final := t.Path
-	if resolved, err := filepath.EvalSymlinks(final); err == nil {
-		final = resolved
-	}
+	final := t.resolved()
 	file, err := os.OpenFile(t.draftName(final), os.O_RDWR|os.O_CREATE|mode, 0o666)
 	if err != nil {
 		return nil, cannotWrite(t.Path, err)
 	}
 	return &textDraft{target: t, final: final, file: file}, nil
+}
+
+func (t Target) resolved() string {
+	if resolved, err := filepath.EvalSymlinks(t.Path); err == nil {
+		return resolved
+	}
+	return t.Path
 }
 
 // draftName has a fixed length, so it is valid wherever the final name is.
@@ -44,11 +51,14 @@ func (d *textDraft) Write(p []byte) (int, error) {
 }
 
 func (d *textDraft) ReadBack() (io.ReadCloser, error) {
+	// The disk can catch up while the text is checked.
+	d.synced = make(chan error, 1)
+	go func() { d.synced <- d.file.Sync() }()
 	return os.Open(d.file.Name())
 }
 
 func (d *textDraft) Commit(report []byte) error {
-	if err := errors.Join(d.file.Sync(), d.file.Close()); err != nil {
+	if err := errors.Join(d.sync(), d.file.Close()); err != nil {
 		return cannotWrite(d.target.Path, err)
 	}
 	// The name may have been taken while the job ran.
@@ -61,9 +71,17 @@ func (d *textDraft) Commit(report []byte) error {
 	if err := os.Rename(d.file.Name(), d.final); err != nil {
 		return cannotWrite(d.target.Path, err)
 	}
-	syncFolder(filepath.Dir(d.final))
-	return nil
+	return disk.SyncDir(filepath.Dir(d.final))
 }
+
+func (d *textDraft) sync() error {
+	if d.synced != nil {
+		return <-d.synced
+	}
+	return d.file.Sync()
+}
+
+func (d *textDraft) Leave() { _ = d.file.Close() }
 
 func (d *textDraft) Discard() {
 	_ = d.file.Close()
@@ -91,12 +109,4 @@ func (t Target) placeReport(report []byte) error {
 		_ = os.Remove(file.Name())
 	}
 	return err
-}
-
-// syncFolder makes renames durable where the system can sync a folder.
-func syncFolder(path string) {
-	if folder, err := os.Open(path); err == nil {
-		_ = folder.Sync()
-		_ = folder.Close()
-	}
 }

@@ -1,0 +1,93 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+
+	"github.com/spf13/pflag"
+
+	"github.com/ludolph-cluster/ludolph/checkpoint"
+	"github.com/ludolph-cluster/ludolph/internal/expr"
+	"github.com/ludolph-cluster/ludolph/internal/kernel"
+	"github.com/ludolph-cluster/ludolph/internal/worker"
+)
+
+const (
+	defaultState = ".ludolph"
+	maxThreads   = 4096
+)
+
+// machineFlags say what a daemon may use of its machine.
+type machineFlags struct {
+	threads int
+	memory  int64
+	kernel  kernel.Kind
+	state   string
+	http    string
+
+	stateExisted bool
+}
+
+func (f *machineFlags) register(flags *pflag.FlagSet) {
+	flags.IntVar(&f.threads, "threads", runtime.GOMAXPROCS(0), "compute on `N` threads")
+	flags.Var(parsed(&f.memory, "SIZE", parseMemory), "memory", "a cap on this process's memory, such as 8GiB (default most of the machine's)")
+	flags.Var(parsed(&f.kernel, "NAME", kernel.Parse), "kernel", "the instructions to compute with: avx512, avx2 or generic (default the fastest)")
+	flags.StringVar(&f.state, "state", defaultState, "the `DIR` for all that this process keeps on disk")
+	flags.StringVar(&f.http, "http", "", "answer HTTP on `HOST:PORT`")
+}
+
+func parseMemory(text string) (int64, error) {
+	size, err := expr.ParseSize(text)
+	if err == nil && size == 0 {
+		err = errors.New("nothing can be computed in no memory")
+	}
+	return size, err
+}
+
+// workerConfig checks the flags and puts the memory cap in force. The caller
+// adds the connection.
+func (f *machineFlags) workerConfig(c *console, carriesStore bool) (worker.Config, error) {
+	if f.threads < 0 || f.threads > maxThreads {
+		return worker.Config{}, badInputf("--threads %d: give a number from 0 to %d", f.threads, maxThreads)
+	}
+	kind, err := f.kernel.Resolve()
+	if err != nil {
+		return worker.Config{}, badInput(err)
+	}
+	budget, err := worker.NewBudget(f.memory, carriesStore)
+	if err != nil {
+		return worker.Config{}, badInput(err)
+	}
+	budget.Enforce()
+	return worker.Config{Name: hostName(), Kernel: kind, Threads: f.threads, Memory: budget.Values, Log: c.log}, nil
+}
+
+func hostName() string {
+	if name, err := os.Hostname(); err == nil && name != "" {
+		return name
+	}
+	return "worker"
+}
+
+// lock takes a folder below --state.
+func (f *machineFlags) lock(folder string) (*checkpoint.Lock, error) {
+	_, err := os.Stat(f.state)
+	f.stateExisted = err == nil
+	lock, err := checkpoint.LockFolder(folder)
+	if err != nil && !errors.Is(err, checkpoint.ErrLocked) {
+		err = fmt.Errorf("cannot keep state in %s: %w", f.state, err)
+	}
+	return lock, err
+}
+
+// vacate removes a locked folder, and --state too if that is empty and not one
+// that the user made.
+func (f *machineFlags) vacate(lock *checkpoint.Lock) error {
+	err := lock.Remove()
+	if f.state == defaultState || !f.stateExisted {
+		_ = os.Remove(f.state) // It stays while others use it.
+	}
+	return err
+}
