@@ -29,8 +29,6 @@ func coordinatorCommand(c *console) *cobra.Command {
   coordinator run 'exp(1/3)' --digits 1000`,
 	}
 	for _, command := range []func(*console) *cobra.Command{
-		// One line for each command.
-		bbpCommand,
 		runCommand,
 		serveCommand,
 		submitCommand,
@@ -40,6 +38,7 @@ func coordinatorCommand(c *console) *cobra.Command {
 		resumeCommand,
 		cancelCommand,
 		removeCommand,
+		bbpCommand,
 	} {
 		root.AddCommand(command(c))
 	}

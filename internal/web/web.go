@@ -25,7 +25,7 @@ type Config struct {
 
 // Serve listens until stop is called.
 func Serve(config Config) (stop func(), err error) {
-	listener, err := config.Security.ListenHTTP(config.Address)
+	listener, err := config.Security.Listen(config.Address)
 	if err != nil {
 		return nil, err
 	}
