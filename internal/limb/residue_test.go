@@ -13,7 +13,7 @@ import (
 func bigResidue(x *big.Int) Residue { return Residue(new(big.Int).Mod(x, word(Prime)).Uint64()) }
 
 func TestPrimeIsSafe(t *testing.T) {
-	require.EqualValues(t, uint64(2305843009213691579), uint64(Prime), "stored residues depend on it")
+	require.Equal(t, uint64(2305843009213691579), uint64(Prime), "stored residues depend on it")
 	require.True(t, word(Prime).ProbablyPrime(0))
 	require.True(t, word(Prime/2).ProbablyPrime(0))
 }
