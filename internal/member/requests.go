@@ -62,7 +62,7 @@ type response struct {
 }
 
 func subject(cluster string) string {
-	return "ludolph." + cluster + ".members"
+	return cluster + ".members"
 }
 
 // serveRequests has every node listen, and the leader answer.

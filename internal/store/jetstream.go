@@ -40,11 +40,10 @@ func newJetStream(config Config) (*jetStream, error) {
 	if err := CheckCluster(config.Cluster); err != nil {
 		return nil, err
 	}
-	root := "ludolph." + config.Cluster
 	return &jetStream{
 		config:  config,
-		durable: stream{conn: config.Conn.NATS, name: DurableStream(config.Cluster), root: root + ".values"},
-		scratch: stream{conn: config.Conn.NATS, name: "ludolph-scratch-" + config.Cluster, root: root + ".scratch"},
+		durable: stream{conn: config.Conn.NATS, name: DurableStream(config.Cluster), root: config.Cluster + ".values"},
+		scratch: stream{conn: config.Conn.NATS, name: config.Cluster + "-scratch", root: config.Cluster + ".scratch"},
 		space:   spaceGauge{config: config},
 	}, nil
 }

@@ -26,7 +26,7 @@ func CheckCluster(name string) error {
 
 // DurableStream names the stream that holds a cluster's saved values.
 func DurableStream(cluster string) string {
-	return "ludolph-values-" + cluster
+	return cluster + "-values"
 }
 
 // Provision creates the streams of the JetStream store, unless they exist.

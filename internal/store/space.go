@@ -35,7 +35,7 @@ type spaceReport struct {
 const spaceVersion = 1
 
 func spaceSubject(cluster, verb string) string {
-	return "ludolph." + cluster + ".space." + verb
+	return cluster + ".space." + verb
 }
 
 // SpaceBoard tells writers the least room that any coordinator has.
