@@ -38,6 +38,8 @@ func coordinatorCommand(c *console) *cobra.Command {
 		resumeCommand,
 		cancelCommand,
 		removeCommand,
+		membersCommand,
+		healthCommand,
 		bbpCommand,
 	} {
 		root.AddCommand(command(c))
