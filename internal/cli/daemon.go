@@ -149,7 +149,7 @@ func (d *daemon) start(ctx context.Context, config daemonConfig) error {
 		}
 	}
 	if config.worker.Threads > 0 {
-		config.worker.Cluster, config.worker.Stores, config.worker.Local = cluster, d.stores, true
+		config.worker.Cluster, config.worker.Stores, config.worker.Local = cluster, d.stores, settings.Solo
 		if d.worker, err = worker.New(config.worker); err != nil {
 			return err
 		}

@@ -14,10 +14,7 @@ import (
 	"github.com/ludolph-cluster/ludolph/internal/worker"
 )
 
-const (
-	defaultState = ".ludolph"
-	maxThreads   = 4096
-)
+const defaultState = ".ludolph"
 
 // machineFlags say what a daemon may use of its machine.
 type machineFlags struct {
@@ -49,8 +46,8 @@ func parseMemory(text string) (int64, error) {
 // workerConfig checks the flags and puts the memory cap in force. The caller
 // adds the connection.
 func (f *machineFlags) workerConfig(c *console, carriesStore bool) (worker.Config, error) {
-	if f.threads < 0 || f.threads > maxThreads {
-		return worker.Config{}, badInputf("--threads %d: give a number from 0 to %d", f.threads, maxThreads)
+	if f.threads < 0 || f.threads > mostThreads {
+		return worker.Config{}, badInputf("--threads %d: give a number from 0 to %d", f.threads, mostThreads)
 	}
 	kind, err := f.kernel.Resolve()
 	if err != nil {

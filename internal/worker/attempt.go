@@ -94,8 +94,7 @@ func (w *Worker) gather(ctx context.Context, a *attempt) ([]*task.Value, error) 
 		a.fetched[operand.Ref] = slot
 		fetches.Go(func() (err error) {
 			defer contain(&err)
-			name := task.Part{Value: operand.Ref.Value, Index: operand.Ref.Index}
-			slot.value, err = w.runner.Load(name, operand.Header, func(dst []byte) error {
+			slot.value, err = w.runner.Load(partOf(operand.Ref), operand.Header, func(dst []byte) error {
 				return a.files.read(ctx, operand.Ref, dst, 0)
 			})
 			return err
@@ -143,7 +142,7 @@ func (w *Worker) answer(a *attempt, err error, aborted bool) {
 	for i, output := range a.outputs {
 		headers[i] = output.Header
 	}
-	loaded := w.keep(a, err)
+	loaded, made := w.keep(a, err)
 	if err != nil {
 		failed := sched.Failed{Claim: a.Claim, Loaded: loaded}
 		if !aborted {
@@ -154,14 +153,14 @@ func (w *Worker) answer(a *attempt, err error, aborted bool) {
 		return
 	}
 	w.config.Log.Debug("task done", "job", a.Claim.Job, "kind", a.Node.Op.Kind, "seconds", a.seconds)
-	done := sched.Done{Claim: a.Claim, Headers: headers, Loaded: loaded, Seconds: a.seconds, Traffic: a.files.traffic}
+	done := sched.Done{Claim: a.Claim, Headers: headers, Loaded: loaded, Made: made, Seconds: a.seconds, Traffic: a.files.traffic}
 	w.finished = append(w.finished[max(0, len(w.finished)+1-answersKept):], done)
 	w.report(bus.Report{Done: &done})
 }
 
 // keep moves what an attempt fetched and made into the cache, or frees it, and
-// returns the inputs that are new there.
-func (w *Worker) keep(a *attempt, err error) (loaded []sched.Ref) {
+// returns what is new there.
+func (w *Worker) keep(a *attempt, err error) (loaded, made []sched.Ref) {
 	for ref, slot := range a.fetched {
 		switch {
 		case slot.value == nil:
@@ -177,9 +176,11 @@ func (w *Worker) keep(a *attempt, err error) (loaded []sched.Ref) {
 			output.Free()
 			continue
 		}
-		w.values.add(a.Claim.Output(a.Node.Outputs[i]), output)
+		ref := a.Claim.Output(a.Node.Outputs[i])
+		w.values.add(ref, output)
+		made = append(made, ref)
 	}
-	return loaded
+	return loaded, made
 }
 
 // asFailure puts an error, which may be nil, in the form that is sent.

@@ -61,7 +61,7 @@ func (s *storage) read(ctx context.Context, ref sched.Ref, dst []byte, offset in
 	}
 	err := s.stores.ReadAt(ctx, s.url, ref, dst, offset)
 	if jobstore.IsLost(err) {
-		return &task.Failure{Cause: task.BadInput, Message: err.Error(), Input: &task.Part{Value: ref.Value, Index: ref.Index}}
+		return badInput(ref, err.Error())
 	}
 	if err == nil {
 		s.count(sched.Traffic{ReadRaw: int64(len(dst))})
@@ -83,6 +83,12 @@ func (s *storage) put(ctx context.Context, ref sched.Ref, options checkpoint.Put
 		s.count(sched.Traffic{WrittenRaw: info.Size, WrittenStored: info.Stored})
 	}
 	return err
+}
+
+func partOf(ref sched.Ref) task.Part { return task.Part{Value: ref.Value, Index: ref.Index} }
+
+func badInput(ref sched.Ref, message string) *task.Failure {
+	return &task.Failure{Cause: task.BadInput, Message: message, Input: new(partOf(ref))}
 }
 
 func (s *storage) count(traffic sched.Traffic) {

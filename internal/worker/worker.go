@@ -37,7 +37,7 @@ type Config struct {
 	Kernel  kernel.Kind // resolved
 	Threads int
 	Memory  int64 // for values and tasks: Budget.Values
-	Local   bool  // it lives in a coordinator's process
+	Local   bool  // it lives in a solo coordinator's process
 	Log     *slog.Logger
 }
 
@@ -196,18 +196,18 @@ func (w *Worker) save(order sched.Save) {
 	answer := sched.Saved{Store: order.Store, Ref: order.Ref}
 	held := w.values.borrow(order.Ref)
 	if held == nil {
-		answer.Failure = &task.Failure{
-			Cause:   task.BadInput,
-			Message: fmt.Sprintf("value %d is not in memory", order.Ref.Value),
-			Input:   &task.Part{Value: order.Ref.Value, Index: order.Ref.Index},
-		}
+		answer.Failure = badInput(order.Ref, fmt.Sprintf("value %d is not in memory", order.Ref.Value))
 		w.report(bus.Report{Saved: &answer})
 		return
 	}
 	w.helpers.Go(func() {
 		files := storage{stores: w.config.Stores, url: order.Store}
 		w.saving <- struct{}{}
-		err := files.keep(w.life, order.Ref, held.value)
+		// A value that has gone bad in memory must not become a checkpoint.
+		err := w.runner.Check(partOf(order.Ref), held.value)
+		if err == nil {
+			err = files.keep(w.life, order.Ref, held.value)
+		}
 		<-w.saving
 		held.release()
 		answer.Failure, answer.Traffic = asFailure(err), files.traffic
