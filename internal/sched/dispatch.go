@@ -24,7 +24,7 @@ type turns struct {
 
 // nodeTurn is where a node stands among its job's turns.
 type nodeTurn struct {
-	queued  bool   // in ready, window or parked
+	queued  bool   // in ready, window, parked or heldBack
 	awaited *value // whose waiters it is among
 	redo    bool   // its outputs, or an ancestor's, had been computed before
 
@@ -58,11 +58,17 @@ func (j *job) park(n *node) {
 }
 
 func (j *job) unpark() {
-	for _, n := range j.parked {
+	j.release(&j.parked)
+	j.oversized = 0
+}
+
+// release empties a list of waiting nodes, and gives them their turns again.
+func (j *job) release(waiting *[]*node) {
+	for _, n := range *waiting {
 		n.queued = false
 		j.wake(n)
 	}
-	j.parked, j.oversized = nil, 0
+	*waiting = nil
 }
 
 // working returns the job that may start tasks, or nil.
@@ -82,6 +88,7 @@ func (s *Scheduler) dispatch() bool {
 	if j == nil || len(s.idle) == 0 {
 		return false
 	}
+	j.reclaimScratch()
 	full := j.waves > 0 || len(j.window) >= 2*len(s.usable)-1
 	if len(j.ready) > 0 && !full {
 		s.admit(j)
@@ -114,10 +121,14 @@ func (s *Scheduler) admit(j *job) {
 			s.decide(j, n)
 		}
 	default:
-		if v := j.absentInput(n); v != nil {
+		switch v := j.absentInput(n); {
+		case v != nil:
 			n.await(v)
-		} else {
+		case j.hasRoomFor(n):
 			j.enterWindow(n)
+		default:
+			n.queued = true
+			j.heldBack = append(j.heldBack, n)
 		}
 	}
 }

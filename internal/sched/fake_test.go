@@ -87,7 +87,7 @@ func (f plannerFunc) Decide(n task.Node, in []plan.Input, r plan.Resources, next
 }
 
 func asIs(n task.Node) (plan.Decision, error) {
-	return plan.Decision{Cost: plan.Cost{Work: 1, Memory: taskMemory(n)}}, nil
+	return plan.Decision{Cost: plan.Cost{Work: 1, Memory: taskMemory(n), Written: int64(n.Width) * partBytes}}, nil
 }
 
 func taskMemory(n task.Node) int64 {

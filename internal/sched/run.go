@@ -45,7 +45,7 @@ func (s *Scheduler) occupy(r *run) {
 		}
 		n.runs[r.claim.Index] = append(n.runs[r.claim.Index], r)
 		n.runStamp = r.claim.Stamp
-		r.job.runs++
+		r.job.countRun(n, +1)
 	}
 }
 
@@ -240,7 +240,7 @@ func (s *Scheduler) detach(r *run) {
 		if n.runs[index] = without(n.runs[index], r); len(n.runs[index]) == 0 {
 			delete(n.runs, index)
 		}
-		r.job.runs--
+		r.job.countRun(n, -1)
 		r.job.touchNode(n)
 		s.mark(r.job)
 	}

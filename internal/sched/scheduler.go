@@ -49,6 +49,7 @@ type agenda struct {
 	demand
 	turns
 	checkpoints
+	scratchSpace
 
 	marked     bool
 	announce   bool      // Settled is owed
