@@ -9,6 +9,7 @@ import "math"
 var avx2 = loops{
 	constant: constantAVX2,
 	split:    splitAVX2,
+	fill:     fillAVX2,
 	radix3:   radix3AVX2,
 	radix5:   radix5AVX2,
 	forward2: forward2AVX2,
@@ -43,25 +44,28 @@ func constantAVX2(w, p uint64) constant {
 }
 
 //go:noescape
-func splitAVX2(dst, x []uint64, line int, l *layout, half *constant, f *field)
+func splitAVX2(dst, x []uint64, line, rowLines int, g grid, l *layout, half *constant, f *field)
 
 //go:noescape
-func radix3AVX2(data []uint64, c *circle, f *field)
+func fillAVX2(dst []uint64, g grid, f *field)
 
 //go:noescape
-func radix5AVX2(data []uint64, c *circle, f *field)
+func radix3AVX2(data []uint64, g grid, c *circle, f *field)
 
 //go:noescape
-func forward2AVX2(x, y []uint64, w *constant, f *field)
+func radix5AVX2(data []uint64, g grid, c *circle, f *field)
 
 //go:noescape
-func inverse2AVX2(x, y []uint64, w *constant, f *field)
+func forward2AVX2(x, y []uint64, g grid, w *constant, f *field)
 
 //go:noescape
-func forward4AVX2(data []uint64, s sweep, f *field)
+func inverse2AVX2(x, y []uint64, g grid, w *constant, f *field)
 
 //go:noescape
-func inverse4AVX2(data []uint64, s sweep, f *field)
+func forward4AVX2(data []uint64, g grid, t twiddles, nodes int, f *field)
+
+//go:noescape
+func inverse4AVX2(data []uint64, g grid, t twiddles, nodes int, f *field)
 
 //go:noescape
 func multiplyAVX2(dst, x, y []uint64, t twiddles, f *field)

@@ -5,24 +5,70 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// func radix3AVX2(data []uint64, c *byte, f *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·radix3AVX2(SB), NOSPLIT, $0-40
-	MOVQ         f+32(FP), AX
+// func fillAVX2(dst []uint64, g struct{rows int; stride int; run int; ahead uintptr}, f *byte)
+// Requires: AVX, AVX2, MMX+
+TEXT ·fillAVX2(SB), NOSPLIT, $0-64
+	MOVQ         f+56(FP), AX
+	VBROADCASTSD field_float+0(AX), Y0
+	VBROADCASTSD field_floatInverse+0(AX), Y0
+	MOVQ         $0x4338000000000000, AX
+	VMOVQ        AX, X0
+	VBROADCASTSD X0, Y0
+	MOVQ         dst_base+0(FP), AX
+	VXORPD       Y0, Y0, Y0
+	MOVQ         g_run+40(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         g_stride+32(FP), DX
+	SHLQ         $0x03, DX
+	SUBQ         CX, DX
+	MOVQ         g_ahead+48(FP), BX
+	MOVQ         g_rows+24(FP), SI
+
+row:
+	MOVQ CX, DI
+
+column:
+	PREFETCHT1 (BX)
+	VMOVUPD    Y0, (AX)
+	ADDQ       $0x00000020, AX
+	ADDQ       $0x00000020, BX
+	SUBQ       $0x00000020, DI
+	JG         column
+	ADDQ       DX, AX
+	ADDQ       DX, BX
+	SUBQ       $0x00000001, SI
+	JG         row
+	VZEROUPPER
+	RET
+
+// func radix3AVX2(data []uint64, g struct{rows int; stride int; run int; ahead uintptr}, c *byte, f *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·radix3AVX2(SB), NOSPLIT, $0-72
+	MOVQ         f+64(FP), AX
 	VBROADCASTSD field_float+0(AX), Y0
 	VBROADCASTSD field_floatInverse+0(AX), Y1
 	MOVQ         $0x4338000000000000, AX
 	VMOVQ        AX, X2
 	VBROADCASTSD X2, Y2
-	MOVQ         data_len+8(FP), AX
-	SHLQ         $0x03, AX
-	MOVQ         $0xaaaaaaaaaaaaaaab, CX
-	IMULQ        AX, CX
 	MOVQ         data_base+0(FP), AX
-	MOVQ         c+24(FP), DX
-	MOVQ         CX, BX
+	MOVQ         g_stride+32(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         g_rows+24(FP), DX
+	IMULQ        DX, CX
+	MOVQ         c+56(FP), DX
+	MOVQ         g_run+40(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         g_stride+32(FP), SI
+	SHLQ         $0x03, SI
+	SUBQ         BX, SI
+	MOVQ         g_ahead+48(FP), DI
+	MOVQ         g_rows+24(FP), R8
+
+row:
+	MOVQ BX, R9
 
 column:
+	PREFETCHT1   (DI)
 	VMOVUPD      (AX), Y3
 	VMOVUPD      (AX)(CX*1), Y4
 	VMOVUPD      (AX)(CX*2), Y5
@@ -62,30 +108,45 @@ column:
 	VMOVUPD      Y4, (AX)(CX*1)
 	VMOVUPD      Y3, (AX)(CX*2)
 	ADDQ         $0x00000020, AX
-	SUBQ         $0x00000020, BX
+	ADDQ         $0x00000020, DI
+	SUBQ         $0x00000020, R9
 	JG           column
+	ADDQ         SI, AX
+	ADDQ         SI, DI
+	SUBQ         $0x00000001, R8
+	JG           row
 	VZEROUPPER
 	RET
 
-// func radix5AVX2(data []uint64, c *byte, f *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·radix5AVX2(SB), NOSPLIT, $0-40
-	MOVQ         f+32(FP), AX
+// func radix5AVX2(data []uint64, g struct{rows int; stride int; run int; ahead uintptr}, c *byte, f *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·radix5AVX2(SB), NOSPLIT, $0-72
+	MOVQ         f+64(FP), AX
 	VBROADCASTSD field_float+0(AX), Y0
 	VBROADCASTSD field_floatInverse+0(AX), Y1
 	MOVQ         $0x4338000000000000, AX
 	VMOVQ        AX, X2
 	VBROADCASTSD X2, Y2
-	MOVQ         data_len+8(FP), AX
-	SHLQ         $0x03, AX
-	MOVQ         $0xcccccccccccccccd, CX
-	IMULQ        AX, CX
 	MOVQ         data_base+0(FP), AX
+	MOVQ         g_stride+32(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         g_rows+24(FP), DX
+	IMULQ        DX, CX
 	LEAQ         (CX)(CX*2), DX
-	MOVQ         c+24(FP), BX
-	MOVQ         CX, SI
+	MOVQ         c+56(FP), BX
+	MOVQ         g_run+40(FP), SI
+	SHLQ         $0x03, SI
+	MOVQ         g_stride+32(FP), DI
+	SHLQ         $0x03, DI
+	SUBQ         SI, DI
+	MOVQ         g_ahead+48(FP), R8
+	MOVQ         g_rows+24(FP), R9
+
+row:
+	MOVQ SI, R10
 
 column:
+	PREFETCHT1   (R8)
 	VMOVUPD      (AX), Y3
 	VMOVUPD      (AX)(CX*1), Y4
 	VMOVUPD      (AX)(CX*2), Y5
@@ -197,15 +258,20 @@ column:
 	VMOVUPD      Y3, (AX)(DX*1)
 	VMOVUPD      Y6, (AX)(CX*4)
 	ADDQ         $0x00000020, AX
-	SUBQ         $0x00000020, SI
+	ADDQ         $0x00000020, R8
+	SUBQ         $0x00000020, R10
 	JG           column
+	ADDQ         DI, AX
+	ADDQ         DI, R8
+	SUBQ         $0x00000001, R9
+	JG           row
 	VZEROUPPER
 	RET
 
-// func forward2AVX2(x []uint64, y []uint64, w *byte, f *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·forward2AVX2(SB), NOSPLIT, $0-64
-	MOVQ         f+56(FP), AX
+// func forward2AVX2(x []uint64, y []uint64, g struct{rows int; stride int; run int; ahead uintptr}, w *byte, f *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·forward2AVX2(SB), NOSPLIT, $0-96
+	MOVQ         f+88(FP), AX
 	VBROADCASTSD field_float+0(AX), Y0
 	VBROADCASTSD field_floatInverse+0(AX), Y1
 	MOVQ         $0x4338000000000000, AX
@@ -213,11 +279,20 @@ TEXT ·forward2AVX2(SB), NOSPLIT, $0-64
 	VBROADCASTSD X2, Y2
 	MOVQ         x_base+0(FP), AX
 	MOVQ         y_base+24(FP), CX
-	MOVQ         w+48(FP), DX
-	MOVQ         x_len+8(FP), BX
+	MOVQ         w+80(FP), DX
+	MOVQ         g_run+64(FP), BX
 	SHLQ         $0x03, BX
+	MOVQ         g_stride+56(FP), SI
+	SHLQ         $0x03, SI
+	SUBQ         BX, SI
+	MOVQ         g_ahead+72(FP), DI
+	MOVQ         g_rows+48(FP), R8
+
+row:
+	MOVQ BX, R9
 
 column:
+	PREFETCHT1   (DI)
 	VMOVUPD      (AX), Y3
 	VMOVUPD      (CX), Y4
 	VMOVAPD      Y3, Y5
@@ -239,15 +314,21 @@ column:
 	VMOVUPD      Y3, (CX)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
-	SUBQ         $0x00000020, BX
+	ADDQ         $0x00000020, DI
+	SUBQ         $0x00000020, R9
 	JG           column
+	ADDQ         SI, AX
+	ADDQ         SI, CX
+	ADDQ         SI, DI
+	SUBQ         $0x00000001, R8
+	JG           row
 	VZEROUPPER
 	RET
 
-// func inverse2AVX2(x []uint64, y []uint64, w *byte, f *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·inverse2AVX2(SB), NOSPLIT, $0-64
-	MOVQ         f+56(FP), AX
+// func inverse2AVX2(x []uint64, y []uint64, g struct{rows int; stride int; run int; ahead uintptr}, w *byte, f *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·inverse2AVX2(SB), NOSPLIT, $0-96
+	MOVQ         f+88(FP), AX
 	VBROADCASTSD field_float+0(AX), Y0
 	VBROADCASTSD field_floatInverse+0(AX), Y1
 	MOVQ         $0x4338000000000000, AX
@@ -255,11 +336,20 @@ TEXT ·inverse2AVX2(SB), NOSPLIT, $0-64
 	VBROADCASTSD X2, Y2
 	MOVQ         x_base+0(FP), AX
 	MOVQ         y_base+24(FP), CX
-	MOVQ         w+48(FP), DX
-	MOVQ         x_len+8(FP), BX
+	MOVQ         w+80(FP), DX
+	MOVQ         g_run+64(FP), BX
 	SHLQ         $0x03, BX
+	MOVQ         g_stride+56(FP), SI
+	SHLQ         $0x03, SI
+	SUBQ         BX, SI
+	MOVQ         g_ahead+72(FP), DI
+	MOVQ         g_rows+48(FP), R8
+
+row:
+	MOVQ BX, R9
 
 column:
+	PREFETCHT1   (DI)
 	VMOVUPD      (AX), Y3
 	VMOVUPD      (CX), Y4
 	VADDPD       Y4, Y3, Y5
@@ -281,37 +371,53 @@ column:
 	VMOVUPD      Y3, (CX)
 	ADDQ         $0x00000020, AX
 	ADDQ         $0x00000020, CX
-	SUBQ         $0x00000020, BX
+	ADDQ         $0x00000020, DI
+	SUBQ         $0x00000020, R9
 	JG           column
+	ADDQ         SI, AX
+	ADDQ         SI, CX
+	ADDQ         SI, DI
+	SUBQ         $0x00000001, R8
+	JG           row
 	VZEROUPPER
 	RET
 
-// func forward4AVX2(data []uint64, s struct{twiddles struct{words []uint64; stride int}; nodes int; quarter int; run int}, f *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·forward4AVX2(SB), NOSPLIT, $0-88
-	MOVQ         f+80(FP), AX
+// func forward4AVX2(data []uint64, g struct{rows int; stride int; run int; ahead uintptr}, t struct{words []uint64; stride int}, nodes int, f *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·forward4AVX2(SB), NOSPLIT, $0-104
+	MOVQ         f+96(FP), AX
 	VBROADCASTSD field_float+0(AX), Y0
 	VBROADCASTSD field_floatInverse+0(AX), Y1
 	MOVQ         $0x4338000000000000, AX
 	VMOVQ        AX, X2
 	VBROADCASTSD X2, Y2
-	MOVQ         s_twiddles_words_base+24(FP), AX
-	MOVQ         s_twiddles_stride+48(FP), CX
+	MOVQ         t_words_base+56(FP), AX
+	MOVQ         t_stride+80(FP), CX
 	SHLQ         $0x03, CX
 	LEAQ         (CX)(CX*2), DX
 	LEAQ         (CX)(CX*4), BX
 	MOVQ         data_base+0(FP), SI
-	MOVQ         s_quarter+64(FP), DI
+	MOVQ         g_stride+32(FP), DI
 	SHLQ         $0x03, DI
+	MOVQ         g_rows+24(FP), R8
+	IMULQ        R8, DI
 	LEAQ         (DI)(DI*2), R8
-	MOVQ         s_run+72(FP), R9
+	MOVQ         g_run+40(FP), R9
 	SHLQ         $0x03, R9
-	MOVQ         s_nodes+56(FP), R10
+	MOVQ         g_stride+32(FP), R10
+	SHLQ         $0x03, R10
+	SUBQ         R9, R10
+	MOVQ         g_ahead+48(FP), R11
+	MOVQ         nodes+88(FP), R12
 
 node:
-	MOVQ R9, R11
+	MOVQ g_rows+24(FP), R13
+
+row:
+	MOVQ R9, R14
 
 column:
+	PREFETCHT1   (R11)
 	VMOVUPD      (SI), Y3
 	VMOVUPD      (SI)(DI*1), Y4
 	VMOVUPD      (SI)(DI*2), Y5
@@ -366,41 +472,56 @@ column:
 	VMOVUPD      Y6, (SI)(DI*2)
 	VMOVUPD      Y3, (SI)(R8*1)
 	ADDQ         $0x00000020, SI
-	SUBQ         $0x00000020, R11
+	ADDQ         $0x00000020, R11
+	SUBQ         $0x00000020, R14
 	JG           column
+	ADDQ         R10, SI
+	ADDQ         R10, R11
+	SUBQ         $0x00000001, R13
+	JG           row
 	ADDQ         R8, SI
 	ADDQ         $0x00000008, AX
-	SUBQ         $0x00000001, R10
+	SUBQ         $0x00000001, R12
 	JG           node
 	VZEROUPPER
 	RET
 
-// func inverse4AVX2(data []uint64, s struct{twiddles struct{words []uint64; stride int}; nodes int; quarter int; run int}, f *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·inverse4AVX2(SB), NOSPLIT, $0-88
-	MOVQ         f+80(FP), AX
+// func inverse4AVX2(data []uint64, g struct{rows int; stride int; run int; ahead uintptr}, t struct{words []uint64; stride int}, nodes int, f *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·inverse4AVX2(SB), NOSPLIT, $0-104
+	MOVQ         f+96(FP), AX
 	VBROADCASTSD field_float+0(AX), Y0
 	VBROADCASTSD field_floatInverse+0(AX), Y1
 	MOVQ         $0x4338000000000000, CX
 	VMOVQ        CX, X2
 	VBROADCASTSD X2, Y2
-	MOVQ         s_twiddles_words_base+24(FP), CX
-	MOVQ         s_twiddles_stride+48(FP), DX
+	MOVQ         t_words_base+56(FP), CX
+	MOVQ         t_stride+80(FP), DX
 	SHLQ         $0x03, DX
 	LEAQ         (DX)(DX*2), BX
 	LEAQ         (DX)(DX*4), SI
 	MOVQ         data_base+0(FP), DI
-	MOVQ         s_quarter+64(FP), R8
+	MOVQ         g_stride+32(FP), R8
 	SHLQ         $0x03, R8
+	MOVQ         g_rows+24(FP), R9
+	IMULQ        R9, R8
 	LEAQ         (R8)(R8*2), R9
-	MOVQ         s_run+72(FP), R10
+	MOVQ         g_run+40(FP), R10
 	SHLQ         $0x03, R10
-	MOVQ         s_nodes+56(FP), R11
+	MOVQ         g_stride+32(FP), R11
+	SHLQ         $0x03, R11
+	SUBQ         R10, R11
+	MOVQ         g_ahead+48(FP), R12
+	MOVQ         nodes+88(FP), R13
 
 node:
-	MOVQ R10, R12
+	MOVQ g_rows+24(FP), R14
+
+row:
+	MOVQ R10, R15
 
 column:
+	PREFETCHT1   (R12)
 	VMOVUPD      (DI), Y3
 	VMOVUPD      (DI)(R8*1), Y4
 	VMOVUPD      (DI)(R8*2), Y5
@@ -455,11 +576,16 @@ column:
 	VMOVUPD      Y4, (DI)(R8*2)
 	VMOVUPD      Y3, (DI)(R9*1)
 	ADDQ         $0x00000020, DI
-	SUBQ         $0x00000020, R12
+	ADDQ         $0x00000020, R12
+	SUBQ         $0x00000020, R15
 	JG           column
+	ADDQ         R11, DI
+	ADDQ         R11, R12
+	SUBQ         $0x00000001, R14
+	JG           row
 	ADDQ         R9, DI
 	ADDQ         $0x00000008, CX
-	SUBQ         $0x00000001, R11
+	SUBQ         $0x00000001, R13
 	JG           node
 	VZEROUPPER
 	RET
@@ -1062,7 +1188,7 @@ node:
 	VFMSUB213PD  Y7, Y5, Y6
 	VFNMADD231PD Y0, Y4, Y7
 	VADDPD       Y6, Y7, Y4
-	VXORPD       Y5, Y5, Y5
+	VXORPD       Y0, Y0, Y5
 	VSUBPD       Y4, Y5, Y4
 	VMOVUPD      Y4, 192(R9)
 	VMOVUPD      64(CX), Y4
@@ -1087,7 +1213,7 @@ node:
 	VFMSUB213PD  Y7, Y5, Y6
 	VFNMADD231PD Y0, Y4, Y7
 	VADDPD       Y6, Y7, Y4
-	VXORPD       Y5, Y5, Y5
+	VXORPD       Y0, Y0, Y5
 	VSUBPD       Y4, Y5, Y4
 	VMOVUPD      Y4, 224(R9)
 	VMOVUPD      96(CX), Y4
@@ -1417,7 +1543,7 @@ node:
 	VFMSUB213PD  Y7, Y5, Y6
 	VFNMADD231PD Y0, Y4, Y7
 	VADDPD       Y6, Y7, Y4
-	VXORPD       Y5, Y5, Y5
+	VXORPD       Y0, Y0, Y5
 	VSUBPD       Y4, Y5, Y4
 	VMOVUPD      Y4, 192(R9)
 	VMOVUPD      64(CX), Y4
@@ -1442,7 +1568,7 @@ node:
 	VFMSUB213PD  Y7, Y5, Y6
 	VFNMADD231PD Y0, Y4, Y7
 	VADDPD       Y6, Y7, Y4
-	VXORPD       Y5, Y5, Y5
+	VXORPD       Y0, Y0, Y5
 	VSUBPD       Y4, Y5, Y4
 	VMOVUPD      Y4, 224(R9)
 	VMOVUPD      96(CX), Y4
@@ -1717,69 +1843,91 @@ node:
 	VZEROUPPER
 	RET
 
-// func splitAVX2(dst []uint64, x []uint64, line int, l *byte, half *byte, f *byte)
-// Requires: AVX, AVX2, FMA3
-TEXT ·splitAVX2(SB), NOSPLIT, $0-80
-	MOVQ         f+72(FP), AX
+// func splitAVX2(dst []uint64, x []uint64, line int, rowLines int, g struct{rows int; stride int; run int; ahead uintptr}, l *byte, half *byte, f *byte)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·splitAVX2(SB), NOSPLIT, $0-120
+	MOVQ         f+112(FP), AX
 	VBROADCASTSD field_float+0(AX), Y0
 	VBROADCASTSD field_floatInverse+0(AX), Y1
 	MOVQ         $0x4338000000000000, AX
 	VMOVQ        AX, X1
 	VBROADCASTSD X1, Y1
-	MOVQ         l+56(FP), AX
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         layout_lineBytes+0(AX), DX
-	MOVQ         line+48(FP), BX
-	IMULQ        DX, BX
+	MOVQ         l+96(FP), AX
+	MOVQ         layout_lineBytes+0(AX), CX
+	MOVQ         line+48(FP), DX
+	MOVQ         rowLines+56(FP), BX
+	IMULQ        CX, DX
+	IMULQ        CX, BX
 	MOVQ         x_base+24(FP), SI
-	ADDQ         SI, BX
+	ADDQ         SI, DX
+	MOVQ         DX, SI
 	VBROADCASTSD layout_halfMask+0(AX), Y4
 	VBROADCASTSD layout_halfBits+0(AX), Y5
-	MOVQ         half+64(FP), SI
+	MOVQ         half+104(FP), DI
+	VBROADCASTSD (DI), Y6
+	VBROADCASTSD 8(DI), Y7
 	MOVQ         layout_starts+8(AX), DI
 	MOVQ         layout_starts+16(AX), R8
 	MOVQ         layout_starts+24(AX), R9
-	SHRQ         $0x01, DX
-	VMOVUPD      layout_shifts+0(AX), Y6
-	VPADDQ       Y6, Y5, Y5
+	SHRQ         $0x01, CX
+	VMOVUPD      layout_shifts+0(AX), Y8
+	VPADDQ       Y8, Y5, Y5
 	MOVQ         $0x0000000000000040, AX
 	VMOVQ        AX, X2
-	VBROADCASTSD X2, Y7
-	VPSUBQ       Y5, Y7, Y7
-	MOVQ         dst_len+8(FP), AX
-	SHLQ         $0x03, AX
+	VBROADCASTSD X2, Y9
+	VPSUBQ       Y5, Y9, Y9
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         g_run+80(FP), R10
+	SHLQ         $0x03, R10
+	MOVQ         g_stride+72(FP), R11
+	SHLQ         $0x03, R11
+	SUBQ         R10, R11
+	MOVQ         g_ahead+88(FP), R12
+	MOVQ         g_rows+64(FP), R13
 
-half:
-	VMOVUPD      (BX), X2
-	VINSERTF128  $0x01, (BX)(R8*1), Y2, Y2
-	VMOVUPD      (BX)(DI*1), X3
-	VINSERTF128  $0x01, (BX)(R9*1), Y3, Y3
-	VPUNPCKLQDQ  Y3, Y2, Y8
-	VPUNPCKHQDQ  Y3, Y2, Y9
-	VPSRLVQ      Y6, Y8, Y10
-	VPSRLVQ      Y5, Y8, Y8
-	VPSLLVQ      Y7, Y9, Y9
-	VORPD        Y8, Y9, Y8
-	VANDPD       Y4, Y10, Y9
-	VORPD        Y1, Y9, Y9
-	VSUBPD       Y1, Y9, Y9
-	VANDPD       Y4, Y8, Y8
-	VORPD        Y1, Y8, Y8
-	VSUBPD       Y1, Y8, Y8
-	VBROADCASTSD 8(SI), Y10
-	VFMADD213PD  Y1, Y8, Y10
+row:
+	MOVQ R10, R14
+
+column:
+	PREFETCHT1   (R12)
+	PREFETCHT0   (DX)(BX*2)
+	VMOVUPD      (DX), X2
+	VINSERTF128  $0x01, (DX)(R8*1), Y2, Y2
+	VMOVUPD      (DX)(DI*1), X3
+	VINSERTF128  $0x01, (DX)(R9*1), Y3, Y3
+	VPUNPCKLQDQ  Y3, Y2, Y10
+	VPUNPCKHQDQ  Y3, Y2, Y11
+	VPSRLVQ      Y8, Y10, Y12
+	VPSRLVQ      Y5, Y10, Y10
+	VPSLLVQ      Y9, Y11, Y11
+	VORPD        Y10, Y11, Y10
+	VANDPD       Y4, Y12, Y11
+	VORPD        Y1, Y11, Y11
+	VSUBPD       Y1, Y11, Y11
+	VANDPD       Y4, Y10, Y10
+	VORPD        Y1, Y10, Y10
 	VSUBPD       Y1, Y10, Y10
-	VBROADCASTSD (SI), Y11
-	VMULPD       Y11, Y8, Y12
-	VFMSUB213PD  Y12, Y8, Y11
-	VFNMADD231PD Y0, Y10, Y12
-	VADDPD       Y11, Y12, Y8
-	VADDPD       Y8, Y9, Y8
-	VMOVUPD      Y8, (CX)
-	ADDQ         DX, BX
-	ADDQ         $0x00000020, CX
-	SUBQ         $0x00000020, AX
-	JG           half
+	VMOVAPD      Y7, Y12
+	VFMADD213PD  Y1, Y10, Y12
+	VSUBPD       Y1, Y12, Y12
+	VMOVAPD      Y6, Y13
+	VMULPD       Y13, Y10, Y14
+	VFMSUB213PD  Y14, Y10, Y13
+	VFNMADD231PD Y0, Y12, Y14
+	VADDPD       Y13, Y14, Y10
+	VADDPD       Y10, Y11, Y10
+	VMOVUPD      Y10, (AX)
+	ADDQ         CX, DX
+	ADDQ         $0x00000020, AX
+	ADDQ         $0x00000020, R12
+	SUBQ         $0x00000020, R14
+	JG           column
+	ADDQ         R11, AX
+	ADDQ         R11, R12
+	ADDQ         BX, SI
+	MOVQ         SI, DX
+	SUBQ         $0x00000001, R13
+	JG           row
 	VZEROUPPER
 	RET
 

@@ -6,9 +6,9 @@ package ntt
 // states the ranges of its words.
 var avx512 = loops{
 	montgomeryBits: 52,
-	lift:           4,
 	constant:       constantAVX512,
 	split:          splitAVX512,
+	fill:           fillAVX512,
 	radix3:         radix3AVX512,
 	radix5:         radix5AVX512,
 	forward2:       forward2AVX512,
@@ -29,25 +29,28 @@ func constantAVX512(w, p uint64) constant {
 }
 
 //go:noescape
-func splitAVX512(dst, x []uint64, line int, l *layout, half *constant, f *field)
+func splitAVX512(dst, x []uint64, line, rowLines int, g grid, l *layout, half *constant, f *field)
 
 //go:noescape
-func radix3AVX512(data []uint64, c *circle, f *field)
+func fillAVX512(dst []uint64, g grid, f *field)
 
 //go:noescape
-func radix5AVX512(data []uint64, c *circle, f *field)
+func radix3AVX512(data []uint64, g grid, c *circle, f *field)
 
 //go:noescape
-func forward2AVX512(x, y []uint64, w *constant, f *field)
+func radix5AVX512(data []uint64, g grid, c *circle, f *field)
 
 //go:noescape
-func inverse2AVX512(x, y []uint64, w *constant, f *field)
+func forward2AVX512(x, y []uint64, g grid, w *constant, f *field)
 
 //go:noescape
-func forward4AVX512(data []uint64, s sweep, f *field)
+func inverse2AVX512(x, y []uint64, g grid, w *constant, f *field)
 
 //go:noescape
-func inverse4AVX512(data []uint64, s sweep, f *field)
+func forward4AVX512(data []uint64, g grid, t twiddles, nodes int, f *field)
+
+//go:noescape
+func inverse4AVX512(data []uint64, g grid, t twiddles, nodes int, f *field)
 
 //go:noescape
 func multiplyAVX512(dst, x, y []uint64, t twiddles, f *field)

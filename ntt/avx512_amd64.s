@@ -5,29 +5,75 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// func radix3AVX512(data []uint64, c *byte, f *byte)
-// Requires: AVX, AVX512F, AVX512IFMA
-TEXT ·radix3AVX512(SB), NOSPLIT, $0-40
-	MOVQ         f+32(FP), AX
+// func fillAVX512(dst []uint64, g struct{rows int; stride int; run int; ahead uintptr}, f *byte)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·fillAVX512(SB), NOSPLIT, $0-64
+	MOVQ         f+56(FP), AX
+	VMOVDQU64    field_reduction+0(AX), Z0
+	VPBROADCASTQ field_multiples+16(AX), Z0
+	VPBROADCASTQ field_multiples+24(AX), Z0
+	VPBROADCASTQ field_multiples+40(AX), Z0
+	VPBROADCASTQ field_multiples+56(AX), Z0
+	VPBROADCASTQ field_multiples+64(AX), Z0
+	MOVQ         dst_base+0(FP), AX
+	MOVQ         g_run+40(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         g_stride+32(FP), DX
+	SHLQ         $0x03, DX
+	SUBQ         CX, DX
+	MOVQ         g_ahead+48(FP), BX
+	MOVQ         g_rows+24(FP), SI
+
+row:
+	MOVQ CX, DI
+
+column:
+	PREFETCHT1 (BX)
+	VMOVDQU64  Z0, (AX)
+	ADDQ       $0x00000040, AX
+	ADDQ       $0x00000040, BX
+	SUBQ       $0x00000040, DI
+	JG         column
+	ADDQ       DX, AX
+	ADDQ       DX, BX
+	SUBQ       $0x00000001, SI
+	JG         row
+	VZEROUPPER
+	RET
+
+// func radix3AVX512(data []uint64, g struct{rows int; stride int; run int; ahead uintptr}, c *byte, f *byte)
+// Requires: AVX, AVX512F, AVX512IFMA, MMX+
+TEXT ·radix3AVX512(SB), NOSPLIT, $0-72
+	MOVQ         f+64(FP), AX
 	VMOVDQU64    field_reduction+0(AX), Z0
 	VPBROADCASTQ field_multiples+16(AX), Z1
 	VPBROADCASTQ field_multiples+24(AX), Z1
 	VPBROADCASTQ field_multiples+40(AX), Z2
 	VPBROADCASTQ field_multiples+56(AX), Z2
 	VPBROADCASTQ field_multiples+64(AX), Z2
-	MOVQ         data_len+8(FP), AX
-	SHLQ         $0x03, AX
-	MOVQ         $0xaaaaaaaaaaaaaaab, CX
-	IMULQ        AX, CX
 	MOVQ         data_base+0(FP), AX
-	MOVQ         c+24(FP), DX
+	MOVQ         g_stride+32(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         g_rows+24(FP), DX
+	IMULQ        DX, CX
+	MOVQ         c+56(FP), DX
 	VPBROADCASTQ circle_cos+16(DX), Z3
 	VPBROADCASTQ circle_cos+24(DX), Z4
 	VPBROADCASTQ circle_sin+16(DX), Z5
 	VPBROADCASTQ circle_sin+24(DX), Z6
-	MOVQ         CX, DX
+	MOVQ         g_run+40(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         g_stride+32(FP), BX
+	SHLQ         $0x03, BX
+	SUBQ         DX, BX
+	MOVQ         g_ahead+48(FP), SI
+	MOVQ         g_rows+24(FP), DI
+
+row:
+	MOVQ DX, R8
 
 column:
+	PREFETCHT1  (SI)
 	VMOVDQU64   (AX), Z7
 	VMOVDQU64   (AX)(CX*1), Z8
 	VMOVDQU64   (AX)(CX*2), Z9
@@ -59,28 +105,33 @@ column:
 	VMOVDQU64   Z8, (AX)(CX*1)
 	VMOVDQU64   Z7, (AX)(CX*2)
 	ADDQ        $0x00000040, AX
-	SUBQ        $0x00000040, DX
+	ADDQ        $0x00000040, SI
+	SUBQ        $0x00000040, R8
 	JG          column
+	ADDQ        BX, AX
+	ADDQ        BX, SI
+	SUBQ        $0x00000001, DI
+	JG          row
 	VZEROUPPER
 	RET
 
-// func radix5AVX512(data []uint64, c *byte, f *byte)
-// Requires: AVX, AVX512F, AVX512IFMA
-TEXT ·radix5AVX512(SB), NOSPLIT, $0-40
-	MOVQ         f+32(FP), AX
+// func radix5AVX512(data []uint64, g struct{rows int; stride int; run int; ahead uintptr}, c *byte, f *byte)
+// Requires: AVX, AVX512F, AVX512IFMA, MMX+
+TEXT ·radix5AVX512(SB), NOSPLIT, $0-72
+	MOVQ         f+64(FP), AX
 	VMOVDQU64    field_reduction+0(AX), Z0
 	VPBROADCASTQ field_multiples+16(AX), Z1
 	VPBROADCASTQ field_multiples+24(AX), Z2
 	VPBROADCASTQ field_multiples+40(AX), Z3
 	VPBROADCASTQ field_multiples+56(AX), Z3
 	VPBROADCASTQ field_multiples+64(AX), Z3
-	MOVQ         data_len+8(FP), AX
-	SHLQ         $0x03, AX
-	MOVQ         $0xcccccccccccccccd, CX
-	IMULQ        AX, CX
 	MOVQ         data_base+0(FP), AX
+	MOVQ         g_stride+32(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         g_rows+24(FP), DX
+	IMULQ        DX, CX
 	LEAQ         (CX)(CX*2), DX
-	MOVQ         c+24(FP), BX
+	MOVQ         c+56(FP), BX
 	VPBROADCASTQ circle_cos+16(BX), Z4
 	VPBROADCASTQ circle_cos+24(BX), Z5
 	VPBROADCASTQ circle_sin+16(BX), Z6
@@ -93,9 +144,19 @@ TEXT ·radix5AVX512(SB), NOSPLIT, $0-40
 	VPBROADCASTQ circle_cos+72(BX), Z13
 	VPBROADCASTQ circle_sin+64(BX), Z14
 	VPBROADCASTQ circle_sin+72(BX), Z15
-	MOVQ         CX, BX
+	MOVQ         g_run+40(FP), BX
+	SHLQ         $0x03, BX
+	MOVQ         g_stride+32(FP), SI
+	SHLQ         $0x03, SI
+	SUBQ         BX, SI
+	MOVQ         g_ahead+48(FP), DI
+	MOVQ         g_rows+24(FP), R8
+
+row:
+	MOVQ BX, R9
 
 column:
+	PREFETCHT1  (DI)
 	VMOVDQU64   (AX), Z16
 	VMOVDQU64   (AX)(CX*1), Z17
 	VMOVDQU64   (AX)(CX*2), Z18
@@ -163,15 +224,20 @@ column:
 	VMOVDQU64   Z16, (AX)(DX*1)
 	VMOVDQU64   Z20, (AX)(CX*4)
 	ADDQ        $0x00000040, AX
-	SUBQ        $0x00000040, BX
+	ADDQ        $0x00000040, DI
+	SUBQ        $0x00000040, R9
 	JG          column
+	ADDQ        SI, AX
+	ADDQ        SI, DI
+	SUBQ        $0x00000001, R8
+	JG          row
 	VZEROUPPER
 	RET
 
-// func forward2AVX512(x []uint64, y []uint64, w *byte, f *byte)
-// Requires: AVX, AVX512F, AVX512IFMA
-TEXT ·forward2AVX512(SB), NOSPLIT, $0-64
-	MOVQ         f+56(FP), AX
+// func forward2AVX512(x []uint64, y []uint64, g struct{rows int; stride int; run int; ahead uintptr}, w *byte, f *byte)
+// Requires: AVX, AVX512F, AVX512IFMA, MMX+
+TEXT ·forward2AVX512(SB), NOSPLIT, $0-96
+	MOVQ         f+88(FP), AX
 	VMOVDQU64    field_reduction+0(AX), Z0
 	VPBROADCASTQ field_multiples+16(AX), Z1
 	VPBROADCASTQ field_multiples+24(AX), Z1
@@ -180,13 +246,22 @@ TEXT ·forward2AVX512(SB), NOSPLIT, $0-64
 	VPBROADCASTQ field_multiples+64(AX), Z2
 	MOVQ         x_base+0(FP), AX
 	MOVQ         y_base+24(FP), CX
-	MOVQ         w+48(FP), DX
+	MOVQ         w+80(FP), DX
 	VPBROADCASTQ (DX), Z2
 	VPBROADCASTQ 8(DX), Z3
-	MOVQ         x_len+8(FP), DX
+	MOVQ         g_run+64(FP), DX
 	SHLQ         $0x03, DX
+	MOVQ         g_stride+56(FP), BX
+	SHLQ         $0x03, BX
+	SUBQ         DX, BX
+	MOVQ         g_ahead+72(FP), SI
+	MOVQ         g_rows+48(FP), DI
+
+row:
+	MOVQ DX, R8
 
 column:
+	PREFETCHT1  (SI)
 	VMOVDQU64   (AX), Z4
 	VMOVDQU64   (CX), Z5
 	VPSRLQ      $0x31, Z4, Z6
@@ -203,15 +278,21 @@ column:
 	VMOVDQU64   Z4, (CX)
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
-	SUBQ        $0x00000040, DX
+	ADDQ        $0x00000040, SI
+	SUBQ        $0x00000040, R8
 	JG          column
+	ADDQ        BX, AX
+	ADDQ        BX, CX
+	ADDQ        BX, SI
+	SUBQ        $0x00000001, DI
+	JG          row
 	VZEROUPPER
 	RET
 
-// func inverse2AVX512(x []uint64, y []uint64, w *byte, f *byte)
-// Requires: AVX, AVX512F, AVX512IFMA
-TEXT ·inverse2AVX512(SB), NOSPLIT, $0-64
-	MOVQ         f+56(FP), AX
+// func inverse2AVX512(x []uint64, y []uint64, g struct{rows int; stride int; run int; ahead uintptr}, w *byte, f *byte)
+// Requires: AVX, AVX512F, AVX512IFMA, MMX+
+TEXT ·inverse2AVX512(SB), NOSPLIT, $0-96
+	MOVQ         f+88(FP), AX
 	VMOVDQU64    field_reduction+0(AX), Z0
 	VPBROADCASTQ field_multiples+16(AX), Z1
 	VPBROADCASTQ field_multiples+24(AX), Z1
@@ -220,13 +301,22 @@ TEXT ·inverse2AVX512(SB), NOSPLIT, $0-64
 	VPBROADCASTQ field_multiples+64(AX), Z3
 	MOVQ         x_base+0(FP), AX
 	MOVQ         y_base+24(FP), CX
-	MOVQ         w+48(FP), DX
+	MOVQ         w+80(FP), DX
 	VPBROADCASTQ (DX), Z4
 	VPBROADCASTQ 8(DX), Z5
-	MOVQ         x_len+8(FP), DX
+	MOVQ         g_run+64(FP), DX
 	SHLQ         $0x03, DX
+	MOVQ         g_stride+56(FP), BX
+	SHLQ         $0x03, BX
+	SUBQ         DX, BX
+	MOVQ         g_ahead+72(FP), SI
+	MOVQ         g_rows+48(FP), DI
+
+row:
+	MOVQ DX, R8
 
 column:
+	PREFETCHT1  (SI)
 	VMOVDQU64   (AX), Z6
 	VMOVDQU64   (CX), Z7
 	VPSUBQ      Z3, Z7, Z7
@@ -244,35 +334,47 @@ column:
 	VMOVDQU64   Z8, (CX)
 	ADDQ        $0x00000040, AX
 	ADDQ        $0x00000040, CX
-	SUBQ        $0x00000040, DX
+	ADDQ        $0x00000040, SI
+	SUBQ        $0x00000040, R8
 	JG          column
+	ADDQ        BX, AX
+	ADDQ        BX, CX
+	ADDQ        BX, SI
+	SUBQ        $0x00000001, DI
+	JG          row
 	VZEROUPPER
 	RET
 
-// func forward4AVX512(data []uint64, s struct{twiddles struct{words []uint64; stride int}; nodes int; quarter int; run int}, f *byte)
-// Requires: AVX, AVX512F, AVX512IFMA
-TEXT ·forward4AVX512(SB), NOSPLIT, $0-88
-	MOVQ         f+80(FP), AX
+// func forward4AVX512(data []uint64, g struct{rows int; stride int; run int; ahead uintptr}, t struct{words []uint64; stride int}, nodes int, f *byte)
+// Requires: AVX, AVX512F, AVX512IFMA, MMX+
+TEXT ·forward4AVX512(SB), NOSPLIT, $0-104
+	MOVQ         f+96(FP), AX
 	VMOVDQU64    field_reduction+0(AX), Z0
 	VPBROADCASTQ field_multiples+16(AX), Z1
 	VPBROADCASTQ field_multiples+24(AX), Z1
 	VPBROADCASTQ field_multiples+40(AX), Z2
 	VPBROADCASTQ field_multiples+56(AX), Z2
 	VPBROADCASTQ field_multiples+64(AX), Z2
-	MOVQ         s_twiddles_words_base+24(FP), CX
-	MOVQ         s_twiddles_stride+48(FP), DX
+	MOVQ         t_words_base+56(FP), CX
+	MOVQ         t_stride+80(FP), DX
 	SHLQ         $0x03, DX
 	LEAQ         (DX)(DX*2), BX
 	LEAQ         (DX)(DX*4), SI
 	MOVQ         data_base+0(FP), DI
-	MOVQ         s_quarter+64(FP), R8
+	MOVQ         g_stride+32(FP), R8
 	SHLQ         $0x03, R8
+	MOVQ         g_rows+24(FP), R9
+	IMULQ        R9, R8
 	LEAQ         (R8)(R8*2), R9
-	MOVQ         s_run+72(FP), R10
+	MOVQ         g_run+40(FP), R10
 	SHLQ         $0x03, R10
+	MOVQ         g_stride+32(FP), R11
+	SHLQ         $0x03, R11
+	SUBQ         R10, R11
+	MOVQ         g_ahead+48(FP), R12
 	VPBROADCASTQ field_minusI+0(AX), Z2
 	VPBROADCASTQ field_minusI+8(AX), Z2
-	MOVQ         s_nodes+56(FP), AX
+	MOVQ         nodes+88(FP), AX
 
 node:
 	VPBROADCASTQ (CX), Z2
@@ -281,9 +383,13 @@ node:
 	VPBROADCASTQ (CX)(BX*1), Z5
 	VPBROADCASTQ (CX)(DX*4), Z6
 	VPBROADCASTQ (CX)(SI*1), Z7
-	MOVQ         R10, R11
+	MOVQ         g_rows+24(FP), R13
+
+row:
+	MOVQ R10, R14
 
 column:
+	PREFETCHT1  (R12)
 	VMOVDQU64   (DI), Z8
 	VMOVDQU64   (DI)(R8*1), Z9
 	VMOVDQU64   (DI)(R8*2), Z10
@@ -324,8 +430,13 @@ column:
 	VMOVDQU64   Z9, (DI)(R8*2)
 	VMOVDQU64   Z8, (DI)(R9*1)
 	ADDQ        $0x00000040, DI
-	SUBQ        $0x00000040, R11
+	ADDQ        $0x00000040, R12
+	SUBQ        $0x00000040, R14
 	JG          column
+	ADDQ        R11, DI
+	ADDQ        R11, R12
+	SUBQ        $0x00000001, R13
+	JG          row
 	ADDQ        R9, DI
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, AX
@@ -333,30 +444,36 @@ column:
 	VZEROUPPER
 	RET
 
-// func inverse4AVX512(data []uint64, s struct{twiddles struct{words []uint64; stride int}; nodes int; quarter int; run int}, f *byte)
-// Requires: AVX, AVX512F, AVX512IFMA
-TEXT ·inverse4AVX512(SB), NOSPLIT, $0-88
-	MOVQ         f+80(FP), AX
+// func inverse4AVX512(data []uint64, g struct{rows int; stride int; run int; ahead uintptr}, t struct{words []uint64; stride int}, nodes int, f *byte)
+// Requires: AVX, AVX512F, AVX512IFMA, MMX+
+TEXT ·inverse4AVX512(SB), NOSPLIT, $0-104
+	MOVQ         f+96(FP), AX
 	VMOVDQU64    field_reduction+0(AX), Z0
 	VPBROADCASTQ field_multiples+16(AX), Z1
 	VPBROADCASTQ field_multiples+24(AX), Z1
 	VPBROADCASTQ field_multiples+40(AX), Z2
 	VPBROADCASTQ field_multiples+56(AX), Z2
 	VPBROADCASTQ field_multiples+64(AX), Z3
-	MOVQ         s_twiddles_words_base+24(FP), CX
-	MOVQ         s_twiddles_stride+48(FP), DX
+	MOVQ         t_words_base+56(FP), CX
+	MOVQ         t_stride+80(FP), DX
 	SHLQ         $0x03, DX
 	LEAQ         (DX)(DX*2), BX
 	LEAQ         (DX)(DX*4), SI
 	MOVQ         data_base+0(FP), DI
-	MOVQ         s_quarter+64(FP), R8
+	MOVQ         g_stride+32(FP), R8
 	SHLQ         $0x03, R8
+	MOVQ         g_rows+24(FP), R9
+	IMULQ        R9, R8
 	LEAQ         (R8)(R8*2), R9
-	MOVQ         s_run+72(FP), R10
+	MOVQ         g_run+40(FP), R10
 	SHLQ         $0x03, R10
+	MOVQ         g_stride+32(FP), R11
+	SHLQ         $0x03, R11
+	SUBQ         R10, R11
+	MOVQ         g_ahead+48(FP), R12
 	VPBROADCASTQ field_minusI+0(AX), Z4
 	VPBROADCASTQ field_minusI+8(AX), Z5
-	MOVQ         s_nodes+56(FP), AX
+	MOVQ         nodes+88(FP), AX
 
 node:
 	VPBROADCASTQ (CX), Z6
@@ -365,9 +482,13 @@ node:
 	VPBROADCASTQ (CX)(BX*1), Z9
 	VPBROADCASTQ (CX)(DX*4), Z10
 	VPBROADCASTQ (CX)(SI*1), Z11
-	MOVQ         R10, R11
+	MOVQ         g_rows+24(FP), R13
+
+row:
+	MOVQ R10, R14
 
 column:
+	PREFETCHT1  (R12)
 	VMOVDQU64   (DI), Z12
 	VMOVDQU64   (DI)(R8*1), Z13
 	VMOVDQU64   (DI)(R8*2), Z14
@@ -411,8 +532,13 @@ column:
 	VMOVDQU64   Z16, (DI)(R8*2)
 	VMOVDQU64   Z14, (DI)(R9*1)
 	ADDQ        $0x00000040, DI
-	SUBQ        $0x00000040, R11
+	ADDQ        $0x00000040, R12
+	SUBQ        $0x00000040, R14
 	JG          column
+	ADDQ        R11, DI
+	ADDQ        R11, R12
+	SUBQ        $0x00000001, R13
+	JG          row
 	ADDQ        R9, DI
 	ADDQ        $0x00000008, CX
 	SUBQ        $0x00000001, AX
@@ -978,37 +1104,51 @@ node:
 	VZEROUPPER
 	RET
 
-// func splitAVX512(dst []uint64, x []uint64, line int, l *byte, half *byte, f *byte)
-// Requires: AVX, AVX512F, AVX512IFMA, AVX512VBMI
-TEXT ·splitAVX512(SB), NOSPLIT, $0-80
-	MOVQ         f+72(FP), AX
+// func splitAVX512(dst []uint64, x []uint64, line int, rowLines int, g struct{rows int; stride int; run int; ahead uintptr}, l *byte, half *byte, f *byte)
+// Requires: AVX, AVX512F, AVX512IFMA, AVX512VBMI, MMX+
+TEXT ·splitAVX512(SB), NOSPLIT, $0-120
+	MOVQ         f+112(FP), AX
 	VMOVDQU64    field_reduction+0(AX), Z0
 	VPBROADCASTQ field_multiples+16(AX), Z1
 	VPBROADCASTQ field_multiples+24(AX), Z1
 	VPBROADCASTQ field_multiples+40(AX), Z2
 	VPBROADCASTQ field_multiples+56(AX), Z2
 	VPBROADCASTQ field_multiples+64(AX), Z3
-	MOVQ         l+56(FP), AX
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         layout_lineBytes+0(AX), DX
-	MOVQ         line+48(FP), BX
-	IMULQ        DX, BX
-	MOVQ         x_base+24(FP), SI
-	ADDQ         SI, BX
+	MOVQ         l+96(FP), AX
 	VMOVDQU64    layout_gather+0(AX), Z3
 	VMOVDQU64    layout_gather+64(AX), Z4
 	VMOVDQU64    layout_shifts+0(AX), Z5
 	VMOVDQU64    layout_shifts+64(AX), Z6
 	VPBROADCASTQ layout_halfMask+0(AX), Z7
-	MOVQ         half+64(FP), AX
-	VPBROADCASTQ (AX), Z8
-	VPBROADCASTQ 8(AX), Z9
-	MOVQ         dst_len+8(FP), AX
-	SHLQ         $0x03, AX
+	MOVQ         half+104(FP), CX
+	VPBROADCASTQ (CX), Z8
+	VPBROADCASTQ 8(CX), Z9
+	MOVQ         layout_lineBytes+0(AX), AX
+	MOVQ         line+48(FP), CX
+	MOVQ         rowLines+56(FP), DX
+	IMULQ        AX, CX
+	IMULQ        AX, DX
+	MOVQ         x_base+24(FP), BX
+	ADDQ         BX, CX
+	MOVQ         CX, BX
+	MOVQ         dst_base+0(FP), SI
+	MOVQ         g_run+80(FP), DI
+	SHLQ         $0x03, DI
+	MOVQ         g_stride+72(FP), R8
+	SHLQ         $0x03, R8
+	SUBQ         DI, R8
+	MOVQ         g_ahead+88(FP), R9
+	MOVQ         g_rows+64(FP), R10
 
-line:
-	VMOVDQU64   (BX), Z10
-	VMOVDQU64   64(BX), Z11
+row:
+	MOVQ DI, R11
+
+column:
+	PREFETCHT1  (R9)
+	PREFETCHT0  (CX)(DX*2)
+	PREFETCHT0  64(CX)(DX*2)
+	VMOVDQU64   (CX), Z10
+	VMOVDQU64   64(CX), Z11
 	VMOVDQA64   Z3, Z12
 	VPERMI2B    Z11, Z10, Z12
 	VPSRLVQ     Z5, Z12, Z12
@@ -1023,11 +1163,18 @@ line:
 	VPMADD52LUQ Z8, Z10, Z11
 	VPMADD52LUQ Z1, Z13, Z11
 	VPADDQ      Z11, Z12, Z10
-	VMOVDQU64   Z10, (CX)
+	VMOVDQU64   Z10, (SI)
+	ADDQ        AX, CX
+	ADDQ        $0x00000040, SI
+	ADDQ        $0x00000040, R9
+	SUBQ        $0x00000040, R11
+	JG          column
+	ADDQ        R8, SI
+	ADDQ        R8, R9
 	ADDQ        DX, BX
-	ADDQ        $0x00000040, CX
-	SUBQ        $0x00000040, AX
-	JG          line
+	MOVQ        BX, CX
+	SUBQ        $0x00000001, R10
+	JG          row
 	VZEROUPPER
 	RET
 

@@ -11,12 +11,13 @@ var generic = loops{
 	montgomeryBits: 64,
 	constant:       constantGeneric,
 	split:          splitGeneric,
+	fill:           fillGeneric,
 	radix3:         radix3Generic,
 	radix5:         radix5Generic,
 	forward2:       forward2Generic,
 	inverse2:       inverse2Generic,
-	forward4:       forward4Generic,
-	inverse4:       inverse4Generic,
+	forward4:       eachQuartet(forward4Generic),
+	inverse4:       eachQuartet(inverse4Generic),
 	multiply:       multiplyGeneric,
 	scale:          scaleGeneric,
 	garner:         [...]garnerLoop{garnerGeneric(0), garnerGeneric(1), garnerGeneric(2), garnerGeneric(3)},
@@ -40,81 +41,102 @@ func (c constant) times(x, p uint64) uint64 {
 // shrink returns x modulo p, under 2^49 + x/64.
 func shrink(x, p uint64) uint64 { return x - x>>primeBits*p }
 
-func radix3Generic(data []uint64, c *circle, f *field) {
-	p, n := f.p, len(data)/3
-	x0, x1, x2 := data[:n], data[n:][:n], data[2*n:][:n]
-	for i, a := range x0 {
-		sum := x1[i] + x2[i]
-		even := a + c.cos[1].times(sum, p)
-		odd := c.sin[1].times(x1[i]-x2[i]+inverseBound*p, p)
-		x0[i], x1[i], x2[i] = a+sum, even+odd, even-odd+2*p
+// row returns a row of the nth of some adjacent grids.
+func (g grid) row(data []uint64, n, row int) []uint64 {
+	return data[(n*g.rows+row)*g.stride:][:g.run]
+}
+
+func fillGeneric(dst []uint64, g grid, _ *field) {
+	for r := range g.rows {
+		clear(g.row(dst, 0, r))
 	}
 }
 
-func radix5Generic(data []uint64, c *circle, f *field) {
-	p, n := f.p, len(data)/5
-	x0, x1, x2, x3, x4 := data[:n], data[n:][:n], data[2*n:][:n], data[3*n:][:n], data[4*n:][:n]
-	for i, a := range x0 {
-		s1, d1 := x1[i]+x4[i], x1[i]-x4[i]+inverseBound*p
-		s2, d2 := x2[i]+x3[i], x2[i]-x3[i]+inverseBound*p
-		x0[i] = a + s1 + s2
-		even := a + c.cos[1].times(s1, p) + c.cos[2].times(s2, p)
-		odd := c.sin[1].times(d1, p) + c.sin[2].times(d2, p)
-		x1[i], x4[i] = even+odd, even-odd+4*p
-		even = a + c.cos[2].times(s1, p) + c.cos[4].times(s2, p)
-		odd = c.sin[2].times(d1, p) + c.sin[4].times(d2, p)
-		x2[i], x3[i] = even+odd, even-odd+4*p
-	}
-}
-
-func forward2Generic(x, y []uint64, w *constant, f *field) {
-	p, c := f.p, *w
-	y = y[:len(x)]
-	for i, a := range x {
-		b := c.times(y[i], p)
-		x[i], y[i] = a+b, a-b+2*p
-	}
-}
-
-func inverse2Generic(x, y []uint64, w *constant, f *field) {
-	p, c := f.p, *w
-	y = y[:len(x)]
-	for i, a := range x {
-		x[i], y[i] = shrink(a+y[i], p), c.times(a-y[i]+inverseBound*p, p)
-	}
-}
-
-func (s *sweep) quarters(data []uint64, node int) (x0, x1, x2, x3 []uint64) {
-	data = data[4*node*s.quarter:]
-	return data[:s.run], data[s.quarter:][:s.run], data[2*s.quarter:][:s.run], data[3*s.quarter:][:s.run]
-}
-
-func forward4Generic(data []uint64, s sweep, f *field) {
+func radix3Generic(data []uint64, g grid, c *circle, f *field) {
 	p := f.p
-	for node := range s.nodes {
-		square, w, iw := s.at(node, 0), s.at(node, 1), s.at(node, 2)
-		x0, x1, x2, x3 := s.quarters(data, node)
+	for r := range g.rows {
+		x0, x1, x2 := g.row(data, 0, r), g.row(data, 1, r), g.row(data, 2, r)
 		for i, a := range x0 {
-			b, c, d := x1[i], square.times(x2[i], p), square.times(x3[i], p)
-			b, d = w.times(b+d, p), iw.times(b-d+2*p, p)
-			a, c = a+c, a-c+2*p
-			x0[i], x1[i], x2[i], x3[i] = a+b, a-b+2*p, c+d, c-d+2*p
+			sum := x1[i] + x2[i]
+			even := a + c.cos[1].times(sum, p)
+			odd := c.sin[1].times(x1[i]-x2[i]+inverseBound*p, p)
+			x0[i], x1[i], x2[i] = a+sum, even+odd, even-odd+2*p
 		}
 	}
 }
 
-func inverse4Generic(data []uint64, s sweep, f *field) {
-	p, lift := f.p, 2*inverseBound*f.p
-	for node := range s.nodes {
-		w1, w2, w3 := s.at(node, 0), s.at(node, 1), s.at(node, 2)
-		x0, x1, x2, x3 := s.quarters(data, node)
+func radix5Generic(data []uint64, g grid, c *circle, f *field) {
+	p := f.p
+	for r := range g.rows {
+		x0, x1, x2 := g.row(data, 0, r), g.row(data, 1, r), g.row(data, 2, r)
+		x3, x4 := g.row(data, 3, r), g.row(data, 4, r)
 		for i, a := range x0 {
-			b, c, d := x1[i], x2[i], x3[i]
-			a, b = a+b, a-b+lift
-			c, d = c+d, f.minusI.times(c-d+lift, p)
-			x0[i], x2[i] = shrink(a+c, p), w2.times(a-c+lift, p)
-			x1[i], x3[i] = w1.times(b+d, p), w3.times(b-d, p)
+			s1, d1 := x1[i]+x4[i], x1[i]-x4[i]+inverseBound*p
+			s2, d2 := x2[i]+x3[i], x2[i]-x3[i]+inverseBound*p
+			x0[i] = a + s1 + s2
+			even := a + c.cos[1].times(s1, p) + c.cos[2].times(s2, p)
+			odd := c.sin[1].times(d1, p) + c.sin[2].times(d2, p)
+			x1[i], x4[i] = even+odd, even-odd+4*p
+			even = a + c.cos[2].times(s1, p) + c.cos[4].times(s2, p)
+			odd = c.sin[2].times(d1, p) + c.sin[4].times(d2, p)
+			x2[i], x3[i] = even+odd, even-odd+4*p
 		}
+	}
+}
+
+func forward2Generic(x, y []uint64, g grid, w *constant, f *field) {
+	p, c := f.p, *w
+	for r := range g.rows {
+		x0, x1 := g.row(x, 0, r), g.row(y, 0, r)
+		for i, a := range x0 {
+			b := c.times(x1[i], p)
+			x0[i], x1[i] = a+b, a-b+2*p
+		}
+	}
+}
+
+func inverse2Generic(x, y []uint64, g grid, w *constant, f *field) {
+	p, c := f.p, *w
+	for r := range g.rows {
+		x0, x1 := g.row(x, 0, r), g.row(y, 0, r)
+		for i, a := range x0 {
+			x0[i], x1[i] = shrink(a+x1[i], p), c.times(a-x1[i]+inverseBound*p, p)
+		}
+	}
+}
+
+// eachQuartet calls butterflies on each row of each node.
+func eachQuartet(butterflies func(x0, x1, x2, x3 []uint64, w [4]constant, p uint64)) radix4Loop {
+	return func(data []uint64, g grid, t twiddles, nodes int, f *field) {
+		for node := range nodes {
+			w := [4]constant{t.at(node, 0), t.at(node, 1), t.at(node, 2), f.minusI}
+			x := data[4*node*g.words():]
+			for r := range g.rows {
+				butterflies(g.row(x, 0, r), g.row(x, 1, r), g.row(x, 2, r), g.row(x, 3, r), w, f.p)
+			}
+		}
+	}
+}
+
+func forward4Generic(x0, x1, x2, x3 []uint64, w [4]constant, p uint64) {
+	x1, x2, x3 = x1[:len(x0)], x2[:len(x0)], x3[:len(x0)]
+	for i, a := range x0 {
+		b, c, d := x1[i], w[0].times(x2[i], p), w[0].times(x3[i], p)
+		b, d = w[1].times(b+d, p), w[2].times(b-d+2*p, p)
+		a, c = a+c, a-c+2*p
+		x0[i], x1[i], x2[i], x3[i] = a+b, a-b+2*p, c+d, c-d+2*p
+	}
+}
+
+func inverse4Generic(x0, x1, x2, x3 []uint64, w [4]constant, p uint64) {
+	x1, x2, x3 = x1[:len(x0)], x2[:len(x0)], x3[:len(x0)]
+	lift := 2 * inverseBound * p
+	for i, a := range x0 {
+		b, c, d := x1[i], x2[i], x3[i]
+		a, b = a+b, a-b+lift
+		c, d = c+d, w[3].times(c-d+lift, p)
+		x0[i], x2[i] = shrink(a+c, p), w[1].times(a-c+lift, p)
+		x1[i], x3[i] = w[0].times(b+d, p), w[2].times(b-d, p)
 	}
 }
 

@@ -8,13 +8,15 @@ func bitsAt(x []uint64, position uint64) uint64 {
 	return x[i]>>shift | x[i+1]<<1<<(63-shift)
 }
 
-func splitGeneric(dst, x []uint64, line int, l *layout, half *constant, f *field) {
-	position := uint64(line) * l.lineBytes * 8
-	for i := range dst {
-		low := bitsAt(x, position) & l.halfMask
-		high := bitsAt(x, position+l.halfBits) & l.halfMask
-		dst[i] = low + half.times(high, f.p)
-		position += 2 * l.halfBits
+func splitGeneric(dst, x []uint64, line, rowLines int, g grid, l *layout, half *constant, f *field) {
+	for r := range g.rows {
+		row, position := g.row(dst, 0, r), uint64(line+r*rowLines)*l.lineBytes*8
+		for i := range row {
+			low := bitsAt(x, position) & l.halfMask
+			high := bitsAt(x, position+l.halfBits) & l.halfMask
+			row[i] = low + half.times(high, f.p)
+			position += 2 * l.halfBits
+		}
 	}
 }
 

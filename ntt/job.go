@@ -63,7 +63,7 @@ func (j *job) inputBuffer(input, prime int) []uint64 {
 
 // walkFor returns the walk that ends at single lines.
 func (j *job) walkFor(w *worker, prime int) walk {
-	k := walk{modulus: &j.moduli[prime], leafWords: lineWords, downs: j.count}
+	k := walk{modulus: &j.moduli[prime], width: lineWords, stride: lineWords, downs: j.count}
 	for i := range j.count {
 		k.down[i] = j.inputBuffer(i, prime)
 	}
@@ -89,9 +89,9 @@ func (j *job) convolveDirect(w *worker) {
 	for prime := range j.moduli {
 		k := j.walkFor(w, prime)
 		for i, x := range j.inputs[:j.count] {
-			w.split(j.plan, k.modulus, k.down[i], x, 0)
+			j.splitRow(w, k.modulus, k.down[i], x, 0)
 		}
-		k.whole(j.words())
+		k.whole(j.lines)
 	}
 }
 
@@ -104,7 +104,7 @@ func (j *job) convolveMatrix() *team {
 		for i, x := range j.inputs[:j.count] {
 			t.share(j.bands(), parts, func(w *worker, from, to int) {
 				for band := from; band < to; band++ {
-					w.forwardBand(j.plan, m, j.inputBuffer(i, prime), x, band)
+					j.forwardBand(w, m, j.inputBuffer(i, prime), x, band)
 				}
 			})
 		}
@@ -112,18 +112,51 @@ func (j *job) convolveMatrix() *team {
 		t.share(j.rows, 2*parts, func(w *worker, from, to int) {
 			k := j.walkFor(w, prime)
 			for row := from; row < to; row++ {
-				k.row(&w.tree, m.field.point(j.lines, row*j.rowLines), row*j.rowStride, j.rowLevels)
+				j.walkRow(w, &k, row, row+1 < to)
 			}
 		})
 		t.wait()
 		if len(j.terms) > 0 {
 			t.share(j.bands(), parts, func(w *worker, from, to int) {
 				for band := from; band < to; band++ {
-					w.inverseBand(j.plan, m, j.buffer(j.results, prime), band)
+					j.inverseBand(m, j.buffer(j.results, prime), band)
 				}
 			})
 		}
 	}
 	t.wait()
 	return t
+}
+
+// bandWalk returns the walk over the top levels of a band.
+func (p *plan) bandWalk(m *modulus, data []uint64, band int) (k walk, start []uint64) {
+	width := p.bandLines * lineWords
+	k = walk{modulus: m, width: width, stride: p.rowStride}
+	if band+1 < p.bands() {
+		k.ahead.add(data[(band+1)*width:])
+	}
+	return k, data[band*width:]
+}
+
+func (p *plan) forwardBand(w *worker, m *modulus, data, x []uint64, band int) {
+	k, start := p.bandWalk(m, data, band)
+	p.splitBand(w, &k, start, x, band*p.bandLines)
+	k.down[0], k.downs = start, 1
+	k.whole(p.rows)
+}
+
+func (p *plan) inverseBand(m *modulus, data []uint64, band int) {
+	k, start := p.bandWalk(m, data, band)
+	k.up = start
+	k.whole(p.rows)
+}
+
+// walkRow walks a row, and prefetches the next if that follows.
+func (p *plan) walkRow(w *worker, k *walk, row int, followed bool) {
+	stride := p.rowStride / lineWords
+	next := none
+	if followed {
+		next = (row + 1) * stride
+	}
+	k.row(&w.tree, k.field.point(p.lines, row*p.rowLines), p.rowLevels, row*stride, next)
 }

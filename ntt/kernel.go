@@ -16,24 +16,24 @@ type loops struct {
 	// montgomeryBits says that multiply divides by 2^montgomeryBits.
 	montgomeryBits int
 
-	// lift is the multiple of p that stands for zero.
-	lift uint64
-
 	// constant prepares a reduced number as a factor.
 	constant func(w, p uint64) constant
 
-	// split fills dst with the coefficients of x from a line on. It may read
-	// splitReach limbs from the start of each line.
-	split func(dst, x []uint64, line int, l *layout, half *constant, f *field)
+	// split fills a grid with the coefficients of x from a line on, and from
+	// rowLines further for each next row. It may read splitReach limbs from the
+	// start of each line. fill fills a grid with zeros.
+	split func(dst, x []uint64, line, rowLines int, g grid, l *layout, half *constant, f *field)
+	fill  func(dst []uint64, g grid, f *field)
 
-	// radix3 and radix5 transform the 3 or 5 parts of data, in either direction.
-	radix3, radix5 func(data []uint64, c *circle, f *field)
+	// radix3 and radix5 transform 3 or 5 adjacent grids, in either direction.
+	radix3, radix5 func(data []uint64, g grid, c *circle, f *field)
 
 	// forward2 sets x, y = x + w*y, x - w*y, and inverse2 x + y, w*(x - y).
-	forward2, inverse2 func(x, y []uint64, w *constant, f *field)
+	forward2, inverse2 radix2Loop
 
-	// forward4 and inverse4 do two levels of butterflies on adjacent nodes.
-	forward4, inverse4 func(data []uint64, s sweep, f *field)
+	// forward4 and inverse4 do two levels of butterflies on adjacent nodes, each
+	// of four adjacent grids.
+	forward4, inverse4 radix4Loop
 
 	// multiply sets each line of dst to the product of those of x and y, which
 	// dst may be. Four lines share one node of the forward twiddles.
@@ -57,6 +57,8 @@ type loops struct {
 }
 
 type (
+	radix2Loop func(x, y []uint64, g grid, w *constant, f *field)
+	radix4Loop func(data []uint64, g grid, t twiddles, nodes int, f *field)
 	garnerLoop func(digits, residues []uint64, step *garnerStep, f *field)
 	packLoop   func(z, digits []uint64, l *layout, c *carry)
 )
@@ -87,13 +89,18 @@ func (t twiddles) set(node, k int, c constant) {
 	t.words[(2*k+1)*t.stride+node] = c.quotient
 }
 
-// sweep describes a radix-4 pass.
-type sweep struct {
-	twiddles
-	nodes   int
-	quarter int // words in a quarter of a node
-	run     int // how many of them to process
+// grid is the first run words of each of some rows, which are stride words
+// apart. For every grid that the assembly passes over, it prefetches one of the
+// same form, starting at the address ahead.
+type grid struct {
+	rows, stride, run int
+	ahead             uintptr
 }
+
+// dense returns the grid that is all of data, with nothing else to prefetch.
+func dense(data []uint64) grid { return grid{1, len(data), len(data), address(data)} }
+
+func (g grid) words() int { return g.rows * g.stride }
 
 // circle holds (z^j + z^-j)/2 and (z^j - z^-j)/2 for a root z of order 3 or 5.
 type circle struct{ cos, sin [5]constant }
@@ -110,7 +117,6 @@ type field struct {
 	float, floatInverse float64
 
 	modulus, modulusInverse uint64
-	zero                    uint64
 	minusI                  constant // the reciprocal of the fourth root of unity
 
 	*prime
@@ -132,7 +138,6 @@ func (f *field) init(l *loops, q *prime) {
 	f.prime, f.loops = q, l
 	f.modulus, f.modulusInverse = q.p, q.inverse
 	f.mask = 1<<52 - 1
-	f.zero = l.lift * q.p
 	f.float, f.floatInverse = float64(q.p), 1/float64(q.p)
 	for k := range f.reduction {
 		f.reduction[k] = uint64(3-k) * q.p

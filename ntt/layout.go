@@ -66,36 +66,3 @@ func newLayout(bits int) layout {
 	}
 	return l
 }
-
-// split fills dst with the coefficients of x from a line on, modulo one prime.
-// Beyond its end x counts as zero.
-func (w *worker) split(p *plan, m *modulus, dst, x []uint64, line int) {
-	count := len(dst) / lineWords
-	safe := count
-	if p.limbsIn(line+count)+splitReach > len(x) {
-		safe = max((len(x)-splitReach)*8/p.bits-line, 0) &^ 3
-	}
-	if safe > 0 {
-		p.loops.split(dst[:safe*lineWords], x, line, &p.layout, &m.half, m.field)
-	}
-	if safe == count {
-		return
-	}
-
-	// The last limbs go through a copy that is padded with zeros.
-	dst = dst[safe*lineWords:]
-	if rest := x[min(p.limbsIn(line+safe), len(x)):]; len(rest) > 0 {
-		lines := min(8*len(rest)/p.bits+1, count-safe)
-		padded := w.limbs[:p.limbsIn(lines)+splitReach]
-		clear(padded[copy(padded, rest):])
-		p.loops.split(dst[:lines*lineWords], padded, 0, &p.layout, &m.half, m.field)
-		dst = dst[lines*lineWords:]
-	}
-	fill(dst, m.field.zero)
-}
-
-func fill(dst []uint64, word uint64) {
-	for ; len(dst) > 0; dst = dst[lineWords:] {
-		*(*[lineWords]uint64)(dst) = [...]uint64{word, word, word, word, word, word, word, word}
-	}
-}

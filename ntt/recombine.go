@@ -9,8 +9,8 @@ const (
 	// groupLines is the fewest lines that end on a limb for every rung.
 	groupLines = 4
 
-	// chunkLines are recombined at once. Their digits fill a worker's block.
-	chunkLines = blockWords / lineWords / maxPrimes
+	// chunkLines are recombined at once. Their digits fit a worker's block.
+	chunkLines = 32
 )
 
 // carry is what the coefficients so far add to later ones, as three digits in
@@ -82,9 +82,15 @@ func (r *recombiner) run(w *worker, v window, from, to int, c carry) (out carry,
 			residues := r.buffer(r.results, k)[r.matrix.offset(line):][:lines*lineWords]
 			r.loops.garner[k](digits, residues, &m.steps[r.signs], m.field)
 		}
-		pack(w.limbs, digits, &r.layout, &w.carry)
-		limbs := w.limbs[:r.limbsIn(lines)]
-		v.put(r.limbsIn(line), limbs)
+		position, n := r.limbsIn(line), r.limbsIn(lines)
+		limbs := w.limbs[:n]
+		if from := position - v.offset; from >= 0 && from+n+packReach <= min(len(v.z), r.limbsIn(to)-v.offset) {
+			limbs = v.z[from:][:n] // what pack writes in excess, the next chunk overwrites
+			pack(limbs, digits, &r.layout, &w.carry)
+		} else {
+			pack(limbs, digits, &r.layout, &w.carry)
+			v.put(position, limbs)
+		}
 		settled = settled || slices.ContainsFunc(limbs[2:], absorbs)
 		line += lines
 	}

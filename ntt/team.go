@@ -9,7 +9,7 @@ import (
 
 // worker is one thread's private memory.
 type worker struct {
-	buffer []uint64 // a band of columns, or all the scratch of a short product
+	buffer []uint64 // all the scratch of a short product
 	block  []uint64 // the second term's products, or mixed-radix digits
 	limbs  []uint64 // on their way to split or from pack
 	tree   tree
@@ -18,7 +18,7 @@ type worker struct {
 }
 
 const (
-	bufferWords = maxRows * minBandLines * lineWords
+	bufferWords = 1 << 16
 	limbWords   = chunkLines*primeBits*maxPrimes/16 + packReach
 )
 

@@ -32,6 +32,7 @@ type arithmetic interface {
 	minusI() factor
 	factor(c constant) factor
 
+	zeroResidue() vector // lifted
 	load(from Mem) vector
 	store(x vector, to Mem)
 	add(x, y vector) vector

@@ -73,6 +73,7 @@ func (a *fma) factor(c constant) factor { return factor{c.value, c.quotient} }
 
 func (a *fma) minusI() factor { return a.factor(constantAt(member(a.field, "field_minusI"), 0)) }
 
+func (a *fma) zeroResidue() vector    { return ymm(VXORPD, a.p, a.p) }
 func (a *fma) load(from Mem) vector   { return ymm(VMOVUPD, from) }
 func (a *fma) store(x vector, to Mem) { VMOVUPD(x, to) }
 func (a *fma) add(x, y vector) vector { return ymm(VADDPD, y, x) }
@@ -173,7 +174,7 @@ func (a *fma) stageLine(stage, x, y Mem, w factor, negate bool) {
 		a.store(b, stage.Offset(stagedB+part))
 		wrapped := a.product(b, w)
 		if negate {
-			wrapped = a.sub(ymm(VXORPD, b, b), wrapped)
+			wrapped = a.sub(a.zeroResidue(), wrapped)
 		}
 		a.store(wrapped, stage.Offset(part))
 		a.store(a.reduce(a.load(x.Offset(part))), stage.Offset(stagedA+part))

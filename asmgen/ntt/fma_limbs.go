@@ -11,37 +11,32 @@ import (
 // split loads 16 bytes for each coefficient, and cuts both halves from them.
 func (a *fma) split() {
 	kernelFunction(a, "split", splitParameters)
-	layout, dst := load(Param("l")), load(Param("dst").Base())
-	source, lineBytes := lineSource(layout)
+	layout := load(Param("l"))
+	source := loadSource(layout)
 	mask, bits := spread(member(layout, "layout_halfMask")), spread(member(layout, "layout_halfBits"))
-	weight := a.factor(constantAt(at(load(Param("half"))), 0))
+	half := constantAt(at(load(Param("half"))), 0)
+	weight := factor{spread(half.value), spread(half.quotient)}
 
 	// Four coefficients take whole bytes, so both halves of a line are alike.
-	starts := [4]Mem{at(source)}
+	starts := [4]Mem{at(source.pointer)}
 	for j := 1; j < len(starts); j++ {
-		start := GP64()
-		MOVQ(member(layout, "layout_starts").Offset(j*word), start)
-		starts[j] = at(source).Idx(start, 1)
+		starts[j] = at(source.pointer).Idx(loadWord(member(layout, "layout_starts").Offset(j*word)), 1)
 	}
-	SHRQ(Imm(1), lineBytes)
+	SHRQ(Imm(1), source.step)
 	lowShift := a.load(member(layout, "layout_shifts"))
-	highShift := add64(lowShift, bits)
+	highShift := ymm(VPADDQ, lowShift, bits)
 	upShift := ymm(VPSUBQ, highShift, spreadBits(64))
 
-	repeat("half", loadBytes(Param("dst").Len()), halfLine, func() {
+	source.fill(a, func() vector {
 		even, odd := loadTwo(starts[0], starts[2]), loadTwo(starts[1], starts[3])
 		first, second := ymm(VPUNPCKLQDQ, odd, even), ymm(VPUNPCKHQDQ, odd, even)
 		low := ymm(VPSRLVQ, lowShift, first)
 		high := ymm(VORPD, ymm(VPSRLVQ, highShift, first), ymm(VPSLLVQ, upShift, second))
 		low, high = a.toFloat(ymm(VANDPD, mask, low)), a.toFloat(ymm(VANDPD, mask, high))
-		a.store(a.add(low, a.product(high, weight)), at(dst))
-		ADDQ(lineBytes, source)
-		advance(halfLine, dst)
+		return a.add(low, a.product(high, weight))
 	})
 	end()
 }
-
-func add64(x, y vector) vector { return ymm(VPADDQ, x, y) }
 
 func loadTwo(low, high Mem) vector {
 	x := YMM()
@@ -87,12 +82,6 @@ func shiftedCoefficient(primes int, digits Mem, layout reg.Register, j int) numb
 	SHLXQ(shift, member(layout, "layout_moduli"), reg.RDX)
 	SHLXQ(shift, digits, shift)
 	return x.mulAdd(shift)
-}
-
-func loadWord(from Mem) reg.Register {
-	r := GP64()
-	MOVQ(from, r)
-	return r
 }
 
 // number is an integer in general registers, the lowest word first.

@@ -21,7 +21,7 @@ const (
 // types spells out the parameter types of package ntt. A pointer's target does
 // not matter to the assembler.
 var types = strings.NewReplacer(
-	"sweep", "struct{twiddles struct{words []uint64; stride int}; nodes, quarter, run int}",
+	"grid", "struct{rows, stride, run int; ahead uintptr}",
 	"twiddles", "struct{words []uint64; stride int}",
 	"pointer", "*byte",
 )
@@ -47,6 +47,12 @@ func load(c gotypes.Component) reg.Register { return Load(c, GP64()) }
 func loadBytes(c gotypes.Component) reg.Register {
 	r := load(c)
 	SHLQ(Imm(3), r)
+	return r
+}
+
+func loadWord(from Mem) reg.Register {
+	r := GP64()
+	MOVQ(from, r)
 	return r
 }
 

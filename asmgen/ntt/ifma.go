@@ -72,6 +72,7 @@ func (a *ifma) factor(c constant) factor {
 func (a *ifma) minusI() factor { return a.factor(constantAt(member(a.field, "field_minusI"), 0)) }
 
 func (a *ifma) zero() vector           { return zero(a.reduction) }
+func (a *ifma) zeroResidue() vector    { return a.multiples[4] }
 func (a *ifma) load(from Mem) vector   { return zmm(VMOVDQU64, from) }
 func (a *ifma) store(x vector, to Mem) { VMOVDQU64(x, to) }
 func (a *ifma) add(x, y vector) vector { return zmm(VPADDQ, y, x) }

@@ -8,21 +8,7 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// lineSource returns the address of the first line that split reads, and the
-// bytes in a line.
-func lineSource(layout reg.Register) (source, lineBytes reg.Register) {
-	lineBytes = GP64()
-	MOVQ(member(layout, "layout_lineBytes"), lineBytes)
-	source = load(Param("line"))
-	IMULQ(lineBytes, source)
-	ADDQ(load(Param("x").Base()), source)
-	return source, lineBytes
-}
-
-const (
-	splitParameters = "dst, x []uint64, line int, l, half pointer"
-	packParameters  = "z, digits []uint64, l, c pointer"
-)
+const packParameters = "z, digits []uint64, l, c pointer"
 
 // loadPair loads a member of the layout that is two vectors.
 func loadPair(layout reg.Register, name string) [2]vector {
@@ -40,20 +26,18 @@ func pickBytes(indices, first, second vector) vector {
 // split computes low + high * 2^halfBits, where low < 2^47 < 0.3p.
 func (a *ifma) split() {
 	kernelFunction(a, "split", splitParameters)
-	layout, dst := load(Param("l")), load(Param("dst").Base())
-	source, lineBytes := lineSource(layout)
+	layout := load(Param("l"))
 	gather, shifts := loadPair(layout, "layout_gather"), loadPair(layout, "layout_shifts")
 	mask := broadcast(member(layout, "layout_halfMask"))
 	weight := a.factor(constantAt(at(load(Param("half"))), 0))
-	repeat("line", loadBytes(Param("dst").Len()), line, func() {
-		first, second := a.load(at(source)), a.load(at(source).Offset(line))
+	source := loadSource(layout)
+	source.fill(a, func() vector {
+		first, second := a.load(at(source.pointer)), a.load(at(source.pointer).Offset(line))
 		var halves [2]vector
 		for i := range halves {
 			halves[i] = zmm(VPANDQ, mask, zmm(VPSRLVQ, shifts[i], pickBytes(gather[i], first, second)))
 		}
-		a.store(a.add(halves[0], mul(a, lifted, halves[1], weight)), at(dst))
-		ADDQ(lineBytes, source)
-		advance(line, dst)
+		return a.add(halves[0], mul(a, lifted, halves[1], weight))
 	})
 	end()
 }

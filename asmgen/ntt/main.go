@@ -37,6 +37,7 @@ func main() {
 }
 
 func generateShared(a arithmetic) {
+	fill(a)
 	oddLevel(a, 3)
 	oddLevel(a, 5)
 	radix2(a, "forward2", forward2)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	. "github.com/mmcloughlin/avo/build"
-	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
@@ -20,70 +19,62 @@ func storeRows(a arithmetic, x []vector, rows strided) {
 	}
 }
 
+func fill(a arithmetic) {
+	kernelFunction(a, "fill", "dst []uint64, g grid")
+	dst, zero := load(Param("dst").Base()), a.zeroResidue()
+	loadGrid().each(a.width(), []reg.Register{dst}, func() { a.store(zero, at(dst)) })
+	end()
+}
+
 func radix2(a arithmetic, name string, butterfly func(arithmetic, vector, vector, factor) (vector, vector)) {
-	kernelFunction(a, name, "x, y []uint64, w pointer")
+	kernelFunction(a, name, "x, y []uint64, g grid, w pointer")
 	x, y := load(Param("x").Base()), load(Param("y").Base())
 	w := a.factor(constantAt(at(load(Param("w"))), 0))
-	repeat("column", loadBytes(Param("x").Len()), a.width(), func() {
+	loadGrid().each(a.width(), []reg.Register{x, y}, func() {
 		u, v := butterfly(a, a.load(at(x)), a.load(at(y)), w)
 		a.store(u, at(x))
 		a.store(v, at(y))
-		advance(a.width(), x, y)
 	})
 	end()
 }
 
 func radix4(a arithmetic, name string, butterfly func(arithmetic, [4]vector, [3]factor, factor) [4]vector) {
-	kernelFunction(a, name, "data []uint64, s sweep")
-	s := Param("s")
-	twiddles := loadTwiddles(s.Field("twiddles"))
-	quarters := newStrided(load(Param("data").Base()), loadBytes(s.Field("quarter")), 4)
-	run := loadBytes(s.Field("run"))
-	minusI := a.minusI()
-	repeat("node", load(s.Field("nodes")), 1, func() {
+	kernelFunction(a, name, "data []uint64, g grid, t twiddles, nodes int")
+	twiddles := loadTwiddles(Param("t"))
+	quarters := newStrided(load(Param("data").Base()), gridBytes(), 4)
+	g, minusI := loadGrid(), a.minusI()
+	repeat("node", load(Param("nodes")), 1, func() {
 		var w [3]factor
 		for k := range w {
 			w[k] = a.factor(twiddles.twiddle(k))
 		}
-		repeat("column", clone(run), a.width(), func() {
+		g.each(a.width(), []reg.Register{quarters.base}, func() {
 			var x [4]vector
 			loadRows(a, quarters, x[:])
 			x = butterfly(a, x, w, minusI)
 			storeRows(a, x[:], quarters)
-			advance(a.width(), quarters.base)
 		})
-		ADDQ(quarters.odd[3], quarters.base) // with several nodes, run is a whole quarter
+		ADDQ(quarters.odd[3], quarters.base)
 		advance(word, twiddles.base)
 	})
 	end()
 }
 
 func oddLevel(a arithmetic, n int) {
-	kernelFunction(a, fmt.Sprint("radix", n), "data []uint64, c pointer")
-	size := exactQuotient(loadBytes(Param("data").Len()), n)
-	parts := newStrided(load(Param("data").Base()), size, n)
+	kernelFunction(a, fmt.Sprint("radix", n), "data []uint64, g grid, c pointer")
+	parts := newStrided(load(Param("data").Base()), gridBytes(), n)
 	circle := load(Param("c"))
 	cos, sin := map[int]factor{}, map[int]factor{}
 	for j := 1; j <= n/2*(n/2); j *= 2 { // the products of two indices up to n/2
 		cos[j] = a.factor(constantAt(member(circle, "circle_cos"), j))
 		sin[j] = a.factor(constantAt(member(circle, "circle_sin"), j))
 	}
-	repeat("column", clone(size), a.width(), func() {
+	loadGrid().each(a.width(), []reg.Register{parts.base}, func() {
 		x := make([]vector, n)
 		loadRows(a, parts, x)
 		storeRows(a, oddButterfly(a, x, cos, sin), parts)
-		advance(a.width(), parts.base)
 	})
 	end()
-}
-
-// exactQuotient divides a multiple of n = 3 or 5 by n. Both divide 2^64 - 1,
-// which gives their inverses modulo 2^64.
-func exactQuotient(x reg.Register, n int) reg.Register {
-	q := GP64()
-	MOVQ(U64(-(^uint64(0) / uint64(n))), q)
-	IMULQ(x, q)
-	return q
 }
 
 func scale(a arithmetic) {
