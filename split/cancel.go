@@ -32,12 +32,9 @@ const (
 	firstStageTerms = 128
 	// lastStageDepth leaves enough nodes to pay for the inverse.
 	lastStageDepth = 4
-)
-
-// Tuning.
-var (
-	stageShare = 0.2
-	stageCost  = 1.0
+	// stageShare is the least that a stage must remove, relative to what it
+	// leaves. The time varies by under 3% between 0.2 and 0.45.
+	stageShare = 0.3
 )
 
 // cancelled is about the number of bits that the stages up to nodes of n terms
@@ -60,9 +57,9 @@ func (s *Series) stageDepths(r Range) (depths []int) {
 		n := terms >> depth
 		total := s.cancelled(n)
 		gain, left := total-done, perTerm-total
-		// Above the exact subtrees there are only two levels' worth to save.
-		levels := min(float64(depth), log2(float64(r.Precision)/mul(max(left, 1), float64(n)))+2)
-		if levels >= lastStageDepth && gain >= mul(stageShare, left) && mul(gain, levels) >= mul(stageCost, left) {
+		// Values that are rounded soon after would not repay the division.
+		repays := mul(4*max(left, 1), float64(n)) <= float64(r.Precision)
+		if repays && gain >= mul(stageShare, left) {
 			depths, done = append(depths, depth), total
 		}
 	}

@@ -5,8 +5,6 @@ import (
 	"slices"
 
 	"github.com/ludolph-cluster/ludolph/internal/dyadic"
-	"github.com/ludolph-cluster/ludolph/internal/fault"
-	"github.com/ludolph-cluster/ludolph/internal/limb"
 )
 
 // exact is a tuple in which nothing was rounded. Absent values are nil.
@@ -14,7 +12,7 @@ type exact = Tuple[*dyadic.Number]
 
 // leafBits is the most that the values of a leaf of several terms may grow to.
 // Beyond it, products of whole numbers beat products by single words.
-const leafBits = 1536
+const leafBits = 2048
 
 // leaves makes the tuples of short ranges.
 type leaves struct {
@@ -24,6 +22,8 @@ type leaves struct {
 	termBits int // bounds the growth of T with each term
 	// terms is the most that a leaf has. It is 1 if there are long factors.
 	terms int64
+	// packed is the number of terms whose tuple fits single words, or 0.
+	packed int64
 	// These are the factors that fit no word, and the divisor; or nil.
 	longNum, longDen, divisor *dyadic.Number
 }
@@ -61,6 +61,9 @@ func newLeaves(w *dyadic.Workspace, s *Series, limit int64, argument *dyadic.Num
 	if l.longNum == nil && l.longDen == nil {
 		l.terms = int64(max(leafBits/((l.termBits+1)*l.weight.words()), 1))
 	}
+	if !s.Harmonic && len(l.num.groups) <= 1 && len(l.den.groups) <= 1 {
+		l.packed = int64(max(63-l.weight.bits, 0) / (l.termBits + 1))
+	}
 	return l
 }
 
@@ -85,79 +88,3 @@ func (l *leaves) tuple(w *dyadic.Workspace, from, to int64, withP bool) exact {
 	return z
 }
 
-// fromWords is tuple without the long factors. It takes the terms from the
-// right, by Horner's rule:
-//
-//	Q = den(k)*Q,  T = weight(k)*Q + num(k)*T,  P = num(k)*P.
-//
-// The sums are in two's complement, and grow ahead of need, so that no step
-// has to look at a sign or a carry.
-func (l *leaves) fromWords(w *dyadic.Workspace, from, to int64, withP bool) exact {
-	// A sum has at most 2^11 terms, a derivative 2^11 times as many.
-	const headroom = 24
-	length := func(terms int64, termBits, extra int) int { return (int(terms)*termBits+extra)/64 + 1 }
-	room := length(to-from, l.termBits, l.weight.bits+headroom)
-	scratch := w.Scratch(5*room + l.weight.words())
-	clear(scratch)
-	p, q, t, dq, dt := scratch[:room], scratch[room:2*room], scratch[2*room:3*room], scratch[3*room:4*room], scratch[4*room:5*room]
-	weight := scratch[5*room:]
-	p[0], q[0] = 1, 1
-
-	limbs, alternates, n := w.Limbs, l.num.negative != l.den.negative, 1
-	for k := to - 1; k >= from; k-- {
-		for needed := length(to-k, l.termBits, l.weight.bits+headroom); n < needed; n++ {
-			t[n], dt[n] = -(t[n-1] >> 63), -(dt[n-1] >> 63)
-		}
-		if l.harmonic {
-			limbs.MulWord(dq[:n], dq[:n], uint64(k+1), 0)
-			limbs.Add(dq[:n], dq[:n], q[:n])
-			limbs.MulWord(q[:n], q[:n], uint64(k+1), 0)
-		}
-		for i := range l.den.groups {
-			word := l.den.groups[i].at(k)
-			limbs.MulWord(q[:n], q[:n], word, 0)
-			if l.harmonic {
-				limbs.MulWord(dq[:n], dq[:n], word, 0)
-			}
-		}
-		for i := range l.num.groups {
-			word := l.num.groups[i].at(k)
-			limbs.MulWord(t[:n], t[:n], word, 0)
-			if l.harmonic {
-				limbs.MulWord(dt[:n], dt[:n], word, 0)
-			}
-			if withP {
-				used := p[:length(to-k, l.num.bits, 0)]
-				limbs.MulWord(used, used, word, 0)
-			}
-		}
-		subtract := l.weight.at(weight, k) != (alternates && (k-from)&1 == 1)
-		accumulate(limbs, t[:n], q, weight, subtract)
-		if l.harmonic {
-			accumulate(limbs, dt[:n], dq, weight, subtract)
-		}
-	}
-	fault.Words(fault.Leaf, scratch[room:3*room])
-
-	odd := (to-from)&1 == 1
-	flip := odd && l.den.negative
-	z := exact{Q: w.FromWords(flip, q), T: w.FromWords(abs(t) != flip, t)}
-	if withP {
-		z.P = w.FromWords(odd && l.num.negative, p)
-	}
-	if l.harmonic {
-		z.DQ, z.DT = w.FromWords(flip, dq), w.FromWords(abs(dt) != flip, dt)
-	}
-	return z
-}
-
-// accumulate adds x*y to z, or subtracts it, modulo the length of z.
-func accumulate(limbs limb.Kernel, z, x, y []uint64, subtract bool) {
-	for i, word := range y {
-		if subtract {
-			limbs.SubMulWord(z[i:], x[:len(z)-i], word)
-		} else {
-			limbs.AddMulWord(z[i:], x[:len(z)-i], word)
-		}
-	}
-}

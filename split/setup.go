@@ -14,9 +14,10 @@ const (
 	forkedRoundedBits = 1 << 26
 	// leastExactBits is the size below which rounding saves no time.
 	leastExactBits = 1 << 13
+	// exactShare is how far an exact node may exceed its precision. Rounding
+	// less than that away does not pay for the transforms that are not shared.
+	exactShare = 1.25
 )
-
-var exactShare = 1.25
 
 // layout is the shape of the tree of a range. It depends on nothing else.
 type layout struct {

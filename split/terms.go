@@ -34,10 +34,14 @@ func (g *group) at(k int64) uint64 {
 func arrange(p Product, limit int64) wordProduct {
 	constant := new(big.Int).Abs(p.constant())
 	arranged := wordProduct{negative: p.constant().Sign() < 0}
-	if !constant.IsUint64() {
+	twos := 0
+	if constant.IsUint64() {
+		twos = int(constant.TrailingZeroBits())
+		if odd := constant.Uint64() >> twos; odd != 1 {
+			arranged.groups = []group{{constant: odd}}
+		}
+	} else {
 		arranged.long = constant
-	} else if constant.Cmp(one) != 0 {
-		arranged.groups = []group{{constant: constant.Uint64()}}
 	}
 	for _, f := range p.Factors {
 		i := slices.IndexFunc(arranged.groups, func(g group) bool {
@@ -50,18 +54,36 @@ func arrange(p Product, limit int64) wordProduct {
 		}
 		arranged.groups[i].factors = append(arranged.groups[i].factors, f)
 	}
+	arranged.placeTwos(twos, limit)
 	for _, g := range arranged.groups {
 		arranged.bits += bits.Len64(g.at(limit))
 	}
 	return arranged
 }
 
-// residue returns the product of the groups at k.
-func (p *wordProduct) residue(k int64) limb.Residue {
+// placeTwos fills the room that the groups have left with factors of two.
+func (p *wordProduct) placeTwos(twos int, limit int64) {
+	for i := 0; twos > 0; i++ {
+		if i == len(p.groups) {
+			p.groups = append(p.groups, group{constant: 1})
+		}
+		placed := min(twos, bits.LeadingZeros64(p.groups[i].at(limit)))
+		p.groups[i].constant <<= placed
+		twos -= placed
+	}
+}
+
+// word returns the first group at k, or 1 if there is none.
+func (p *wordProduct) word(k int64) uint64 {
 	if len(p.groups) == 0 {
 		return 1
 	}
-	product := limb.ResidueOfWord(p.groups[0].at(k))
+	return p.groups[0].at(k)
+}
+
+// residue returns the product of the groups at k.
+func (p *wordProduct) residue(k int64) limb.Residue {
+	product := limb.ResidueOfWord(p.word(k))
 	for i := 1; i < len(p.groups); i++ {
 		product = limb.ResidueOfPair(bits.Mul64(uint64(product), p.groups[i].at(k)))
 	}
@@ -98,11 +120,22 @@ func arrangeWeight(coefficients []*big.Int, limit int64) wordWeight {
 
 func (w *wordWeight) words() int { return len(w.coefficients[0]) }
 
+// word returns the weight at k, if it fits one word.
+func (w *wordWeight) word(k int64) (value int64) {
+	for _, c := range w.coefficients {
+		value = value*k + int64(c[0])
+	}
+	return value
+}
+
 // at sets z to the absolute value of the weight at k.
 func (w *wordWeight) at(z []uint64, k int64) (negative bool) {
-	for i := range z {
-		z[i] = w.coefficients[0][i]
+	if len(z) == 1 {
+		value := w.word(k)
+		z[0] = uint64(max(value, -value))
+		return value < 0
 	}
+	copy(z, w.coefficients[0])
 	for _, c := range w.coefficients[1:] {
 		var carry uint64
 		for i, word := range z {

@@ -7,9 +7,9 @@ import (
 )
 
 // crossovers holds the length of the shorter factor, in words, from which a
-// shared transform is the faster way. For a single product it is half as much
-// again.
-var crossovers = map[ntt.Kernel]int{ntt.Generic: 800, ntt.AVX2: 160, ntt.AVX512: 160}
+// shared transform is the faster way. For a single product it is a quarter
+// more.
+var crossovers = map[ntt.Kernel]int{ntt.Generic: 600, ntt.AVX2: 120, ntt.AVX512: 290}
 
 // Factor is a number that is about to be multiplied by others, with its
 // transform if that is worth keeping. Goroutines may share it.
@@ -94,7 +94,7 @@ func (w *Workspace) product(z []uint64, f Factor, y []uint64) {
 	case kept != nil && len(y) <= kept.longest && short >= w.crossover && similar(n, len(x)+kept.longest):
 		_, err := w.multiplier().Sum(z, 0, kept.shape, ntt.Term{X: kept.Factor(), Y: ntt.Limbs(y)})
 		w.must(err)
-	case 2*short >= 3*w.crossover:
+	case 4*short >= 5*w.crossover:
 		w.must(w.multiplier().Mul(z, x, y))
 	case len(z) == n:
 		w.Limbs.Mul(z, x, y, w.Scratch(limb.MulScratch(len(x), len(y))))
