@@ -5,17 +5,17 @@ import (
 	"slices"
 )
 
-// These were chosen with BenchmarkFunctions.
-var (
+// These were chosen with BenchmarkFunctions. The optimum is flat.
+const (
 	// taylorTerms is how many terms of a power series at a long argument cost
 	// less than the pieces that they replace.
-	taylorTerms int64 = 256
+	taylorTerms = 128
 	// pieceRatio is how much further from the point each piece ends than it starts.
-	pieceRatio = 2.0
+	pieceRatio = 2.5
 	// cheapDepth is how small halving makes an argument, in bits after the point,
 	// when doubling back costs a squaring. dearDepth is for two products.
-	cheapDepth int64 = 32
-	dearDepth  int64 = 16
+	cheapDepth = 40
+	dearDepth  = 24
 )
 
 // burst is a plan for the bit-burst method. The argument is halved and cut into

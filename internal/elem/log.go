@@ -3,7 +3,7 @@ package elem
 import "math"
 
 // agmPrec is the precision from which the AGM gives the fastest logarithm.
-var agmPrec int64 = 20_000
+const agmPrec = 5000
 
 // logOf returns log(x), which is under 2^top, to prec bits after the point. The
 // estimate of the result may be empty. The second route never takes the AGM.

@@ -12,7 +12,7 @@ import (
 func (c *calc[V]) logRational(x *big.Rat, prec int64) (result V, cheap bool) {
 	limit := float64(logCost)
 	if c.route == Second {
-		limit = expCost
+		limit = expCost + 1
 	}
 	sum, cost := cheapestLog(x, c.route, prec)
 	if cost > limit {

@@ -4,7 +4,7 @@ import "math"
 
 // meanTerms is how many terms of a series cost less than the last steps of the
 // mean that they replace.
-var meanTerms int64 = 32
+const meanTerms = 32
 
 // meanOf returns the arithmetic-geometric mean of two positive numbers, of which
 // neither is over 2^spread times the other. The second route triples both.
@@ -48,7 +48,7 @@ func meanSteps(spread float64, prec int64) (steps int, gain int64) {
 		spread = spread/2 - 1 + math.Log2(1+math.Exp2(-spread))
 	}
 	bits := -math.Log2(math.Tanh(spread*math.Ln2/2)) - slack
-	for ; bits < 4 || 2*bits*float64(meanTerms) < float64(prec); steps++ {
+	for ; bits < 4 || 2*bits*meanTerms < float64(prec); steps++ {
 		bits = 2*bits + 2*math.Log2(1+math.Sqrt(1-math.Exp2(-2*bits)))
 	}
 	return steps, int64(bits)

@@ -85,9 +85,9 @@ func seconds(s *split.Series, prec int64) float64 {
 // What the methods for any argument cost, in the unit of combination.cost, as
 // measured with BenchmarkFunctions.
 const (
-	expCost    = 8
-	circleCost = 10
-	logCost    = 5
+	expCost    = 7
+	circleCost = 9
+	logCost    = 6
 )
 
 // worthSplitting rules out a series at x without building it: the precision is
