@@ -41,6 +41,7 @@ func coordinatorCommand(c *console) *cobra.Command {
 		membersCommand,
 		healthCommand,
 		bbpCommand,
+		solveCommand,
 	} {
 		root.AddCommand(command(c))
 	}
