@@ -80,6 +80,8 @@ type Node struct {
 	Conn   *bus.Conn
 
 	config  Config
+	machine *generations
+	board   *store.SpaceBoard
 	server  *bus.Server // nil on a NATS system that others run
 	life    context.Context
 	end     context.CancelCauseFunc
@@ -100,18 +102,18 @@ func Start(ctx context.Context, machine checkpoint.StateMachine, config Config) 
 		return nil, err
 	}
 	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
-	n := &Node{config: config}
+	n := &Node{config: config, machine: &generations{StateMachine: machine}}
 	n.life, n.end = context.WithCancelCause(context.WithoutCancel(ctx))
 	stop := context.AfterFunc(ctx, func() { n.end(context.Cause(ctx)) })
 	defer stop()
-	if err := n.start(machine); err != nil {
+	if err := n.start(); err != nil {
 		return nil, errors.Join(cmp.Or(n.Err(), err), n.Close())
 	}
 	return n, nil
 }
 
-func (n *Node) start(machine checkpoint.StateMachine) error {
-	if err := n.openLedger(machine); err != nil {
+func (n *Node) start() error {
+	if err := n.openLedger(); err != nil {
 		return err
 	}
 	if err := n.awaitMembership(); err != nil {
@@ -148,7 +150,7 @@ func (n *Node) start(machine checkpoint.StateMachine) error {
 	return n.startTending(place)
 }
 
-func (n *Node) openLedger(machine checkpoint.StateMachine) error {
+func (n *Node) openLedger() error {
 	config := checkpoint.LedgerConfig{Dir: ledgerDir(n.config.Dir), Logger: n.config.Logger}
 	var err error
 	if n.config.Serve {
@@ -156,7 +158,7 @@ func (n *Node) openLedger(machine checkpoint.StateMachine) error {
 			return err
 		}
 	}
-	if n.Ledger, err = checkpoint.OpenLedger(machine, config); err != nil && config.Network != nil {
+	if n.Ledger, err = checkpoint.OpenLedger(n.machine, config); err != nil && config.Network != nil {
 		_ = config.Network.Listener.Close() // the ledger may have done so
 	}
 	return err
@@ -172,7 +174,7 @@ func ledgerDir(dir string) string {
 // Recover makes the stopped coordinator in dir the only member of its cluster.
 // It keeps its jobs, and its copy of their values.
 func Recover(machine checkpoint.StateMachine, dir string, address bus.Address) error {
-	return checkpoint.RecoverLedger(machine, ledgerDir(dir), address.String())
+	return checkpoint.RecoverLedger(&generations{StateMachine: machine}, ledgerDir(dir), address.String())
 }
 
 // Connect returns one more connection, which the caller closes.

@@ -11,7 +11,8 @@ import (
 )
 
 // formerFolders are those of the NATS server from before a change that
-// JetStream cannot follow: from one server to several, back, or a recovery.
+// JetStream cannot follow: from one server to several, back, a recovery,
+// or a new generation.
 func formerFolders(current place) []string {
 	if current.dir == "" {
 		return nil

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/ludolph-cluster/ludolph/internal/bus"
@@ -36,7 +37,7 @@ func (n *Node) place() place {
 	var p place
 	folder := aloneFolder
 	if members := n.Ledger.Members(); len(members) > 1 {
-		folder = n.Ledger.ClusterID()
+		folder = fmt.Sprintf("%s-%d", n.Ledger.ClusterID(), n.generation())
 		p.cluster = &bus.ClusterConfig{ID: folder, Name: n.Ledger.ID()}
 		for i, member := range members {
 			if address, err := bus.ParseAddress(member.Address); err == nil && (i == 0 || members[i-1].Address != member.Address) {
@@ -63,14 +64,14 @@ func (n *Node) space() disk.Space {
 }
 
 // startTending looks after the embedded server until the node ends.
-func (n *Node) startTending(current place) error {
-	board, err := store.ServeSpace(n.storeConfig(), n.Ledger.ID(), n.space().Usable())
+func (n *Node) startTending(current place) (err error) {
+	n.board, err = store.ServeSpace(n.storeConfig(), n.Ledger.ID(), n.space().Usable())
 	if err != nil {
 		return err
 	}
 	n.running.Go(func() {
 		for pause(n.life, store.ReportSpaceEvery) {
-			_ = board.Report(n.space().Usable()) // the next report replaces it
+			_ = n.board.Report(n.space().Usable()) // the next report replaces it
 		}
 	})
 	n.running.Go(func() {
@@ -88,28 +89,19 @@ func (n *Node) startTending(current place) error {
 // tend serves one run of the server, and reports whether it needs another.
 func (n *Node) tend(current place) bool {
 	run, end := context.WithCancelCause(n.life)
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		n.prepare(run, current)
-		for current.cluster != nil && pause(run, alignEvery) {
-			if n.Ledger.Leader() != n.config.Address().String() {
-				continue
-			}
-			if err := n.alignJetStream(run); err != nil {
-				n.config.Logger.Debug("JetStream does not match the members yet", "error", err)
-			}
-		}
-	}()
+	var helpers sync.WaitGroup
+	helpers.Go(func() { n.prepare(run, current) })
+	if current.cluster != nil {
+		helpers.Go(func() { n.supervise(run) })
+	}
 	restart := n.awaitRestart(current)
 	end(errRestarted)
-	<-done
+	helpers.Wait()
 	return restart
 }
 
-// awaitRestart returns true when the server must change between being alone and
-// being one of several, or when its disk was full and has room again. A stream
-// that has failed to write stays stopped until then.
+// awaitRestart returns true when the server has a new place, or when its disk
+// was full and has room again: a stream that has failed to write stays stopped.
 func (n *Node) awaitRestart(current place) bool {
 	const exhausted = 1 << 20
 	wasFull := false
@@ -123,7 +115,7 @@ func (n *Node) awaitRestart(current place) bool {
 			return true
 		}
 		// A node that has just removed itself is about to stop.
-		if next := n.place(); (next.cluster == nil) != (current.cluster == nil) && n.isMember() {
+		if n.place().dir != current.dir && n.isMember() {
 			return true
 		}
 	}

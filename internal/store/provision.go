@@ -87,11 +87,17 @@ func Move(ctx context.Context, from, to Config) error {
 		return err
 	}
 	const freeEvery = 64
-	for next, moved := uint64(1), 1; ; moved++ {
+	held, err := from.Conn.JetStream.Stream(ctx, source.durable.name)
+	if err != nil {
+		return err
+	}
+	state := held.CachedInfo().State
+	for next, moved := max(state.FirstSeq, 1), 1; next <= state.LastSeq; moved++ {
 		// In this order a layout still comes after its chunks.
 		message, err := source.durable.message(ctx, server.JSApiMsgGetRequest{Seq: next, NextFor: source.durable.root + ".>"})
 		if errors.Is(err, checkpoint.ErrMissing) {
-			return nil
+			next++ // past a damaged message
+			continue
 		}
 		if err != nil {
 			return err
@@ -106,4 +112,5 @@ func Move(ctx context.Context, from, to Config) error {
 			}
 		}
 	}
+	return nil
 }

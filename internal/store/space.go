@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -82,6 +83,15 @@ func (b *SpaceBoard) note(report spaceReport) {
 	defer b.mu.Unlock()
 	report.heard = time.Now()
 	b.reports[report.Node] = report
+}
+
+// AllHaveRoom reports whether each of these nodes has just reported room.
+func (b *SpaceBoard) AllHaveRoom(nodes []string) bool {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return !slices.ContainsFunc(nodes, func(node string) bool {
+		return b.reports[node].Free == 0 || time.Since(b.reports[node].heard) > reportLife/2
+	})
 }
 
 func (b *SpaceBoard) least() int64 {

@@ -8,6 +8,8 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/prometheus/client_golang/prometheus/promhttp"
+
 	"github.com/ludolph-cluster/ludolph/internal/bus"
 )
 
@@ -31,6 +33,7 @@ func Serve(config Config) (stop func(), err error) {
 	}
 	routes := http.NewServeMux()
 	routes.HandleFunc("GET /healthz", config.serveHealth)
+	routes.Handle("GET /metrics", promhttp.Handler())
 	if config.Status != nil {
 		routes.HandleFunc("GET /status.json", config.serveStatus)
 	}
