@@ -18,21 +18,18 @@ var avx2 = loops{
 	inverse4: inverse4AVX2,
 	multiply: multiplyAVX2,
 	scale:    scaleAVX2,
-	pack3:    packAVX2(3),
-	pack4:    packAVX2(4),
+	pack:     packAVX2,
 	garner:   [...]garnerLoop{garner0AVX2, garner1AVX2, garner2AVX2, garner3AVX2},
 }
 
-func packAVX2(primes int) packLoop {
-	return func(z, digits []uint64, l *layout, c *carry) {
-		x := l.join(c)
-		if primes == 3 {
-			pack3AVX2(z, digits, l, &x)
-		} else {
-			pack4AVX2(z, digits, l, &x)
-		}
-		*c = l.cut(x)
+func packAVX2(z, digits []uint64, l *layout, c *carry) {
+	x := l.join(c)
+	if l.primes == 3 {
+		pack3AVX2(z, digits, l, &x)
+	} else {
+		pack4AVX2(z, digits, l, &x)
 	}
+	*c = l.cut(x)
 }
 
 func constantAVX2(w, p uint64) constant {

@@ -17,9 +17,16 @@ var avx512 = loops{
 	inverse4:       inverse4AVX512,
 	multiply:       multiplyAVX512,
 	scale:          scaleAVX512,
-	pack3:          pack3AVX512,
-	pack4:          pack4AVX512,
+	pack:           packAVX512,
 	garner:         [...]garnerLoop{garner0AVX512, garner1AVX512, garner2AVX512, garner3AVX512},
+}
+
+func packAVX512(z, digits []uint64, l *layout, c *carry) {
+	if l.primes == 3 {
+		pack3AVX512(z, digits, l, c)
+	} else {
+		pack4AVX512(z, digits, l, c)
+	}
 }
 
 func constantAVX512(w, p uint64) constant {

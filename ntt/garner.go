@@ -20,6 +20,7 @@ const (
 // negative. Over n coefficients those add up to bias * B * (B^n - 1), which is
 // cancelled by a carry of bias * B into the first and one out of the last.
 type garnerStep struct {
+	index   int // k
 	weights [maxPrimes]constant
 	offset  constant
 }
@@ -38,6 +39,7 @@ func newGarnerSteps(r *rung, k int, f *field) (steps [signings]garnerStep) {
 
 	for signs := range signings {
 		step := &steps[signs]
+		step.index = k
 		for j := range k {
 			step.weights[j] = f.constant(f.neg(f.mul(places[j], perPlace)))
 		}

@@ -16,13 +16,12 @@ var generic = loops{
 	radix5:         radix5Generic,
 	forward2:       forward2Generic,
 	inverse2:       inverse2Generic,
-	forward4:       eachQuartet(forward4Generic),
-	inverse4:       eachQuartet(inverse4Generic),
+	forward4:       forward4Generic,
+	inverse4:       inverse4Generic,
 	multiply:       multiplyGeneric,
 	scale:          scaleGeneric,
-	garner:         [...]garnerLoop{garnerGeneric(0), garnerGeneric(1), garnerGeneric(2), garnerGeneric(3)},
-	pack3:          packGeneric(3),
-	pack4:          packGeneric(4),
+	garner:         [...]garnerLoop{garnerGeneric, garnerGeneric, garnerGeneric, garnerGeneric},
+	pack:           packGeneric,
 }
 
 const inverseBound = 4
@@ -105,20 +104,29 @@ func inverse2Generic(x, y []uint64, g grid, w *constant, f *field) {
 	}
 }
 
-// eachQuartet calls butterflies on each row of each node.
-func eachQuartet(butterflies func(x0, x1, x2, x3 []uint64, w [4]constant, p uint64)) radix4Loop {
-	return func(data []uint64, g grid, t twiddles, nodes int, f *field) {
-		for node := range nodes {
-			w := [4]constant{t.at(node, 0), t.at(node, 1), t.at(node, 2), f.minusI}
-			x := data[4*node*g.words():]
-			for r := range g.rows {
-				butterflies(g.row(x, 0, r), g.row(x, 1, r), g.row(x, 2, r), g.row(x, 3, r), w, f.p)
-			}
+func forward4Generic(data []uint64, g grid, t twiddles, nodes int, f *field) {
+	eachQuartet(data, g, t, nodes, f, forwardQuartet)
+}
+
+func inverse4Generic(data []uint64, g grid, t twiddles, nodes int, f *field) {
+	eachQuartet(data, g, t, nodes, f, inverseQuartet)
+}
+
+type butterflies func(x0, x1, x2, x3 []uint64, w [4]constant, p uint64)
+
+// eachQuartet calls do on each row of each node.
+func eachQuartet(data []uint64, g grid, t twiddles, nodes int, f *field, do butterflies) {
+	w := [4]constant{3: f.minusI}
+	for node := range nodes {
+		w[0], w[1], w[2] = t.at(node, 0), t.at(node, 1), t.at(node, 2)
+		x := data[4*node*g.words():]
+		for r := range g.rows {
+			do(g.row(x, 0, r), g.row(x, 1, r), g.row(x, 2, r), g.row(x, 3, r), w, f.p)
 		}
 	}
 }
 
-func forward4Generic(x0, x1, x2, x3 []uint64, w [4]constant, p uint64) {
+func forwardQuartet(x0, x1, x2, x3 []uint64, w [4]constant, p uint64) {
 	x1, x2, x3 = x1[:len(x0)], x2[:len(x0)], x3[:len(x0)]
 	for i, a := range x0 {
 		b, c, d := x1[i], w[0].times(x2[i], p), w[0].times(x3[i], p)
@@ -128,7 +136,7 @@ func forward4Generic(x0, x1, x2, x3 []uint64, w [4]constant, p uint64) {
 	}
 }
 
-func inverse4Generic(x0, x1, x2, x3 []uint64, w [4]constant, p uint64) {
+func inverseQuartet(x0, x1, x2, x3 []uint64, w [4]constant, p uint64) {
 	x1, x2, x3 = x1[:len(x0)], x2[:len(x0)], x3[:len(x0)]
 	lift := 2 * inverseBound * p
 	for i, a := range x0 {

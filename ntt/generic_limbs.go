@@ -20,17 +20,21 @@ func splitGeneric(dst, x []uint64, line, rowLines int, g grid, l *layout, half *
 	}
 }
 
-func garnerGeneric(k int) garnerLoop {
-	return func(digits, residues []uint64, step *garnerStep, f *field) {
-		p := f.p
-		for i, x := range residues {
-			own := digits[i/lineWords*lineWords*maxPrimes+i%lineWords:]
-			sum := step.offset.value + step.weights[k].times(x, p)
-			for j := range k {
-				sum += step.weights[j].times(own[j*lineWords], p)
+func garnerGeneric(digits, residues []uint64, step *garnerStep, f *field) {
+	p, k := f.p, step.index
+	for ; len(residues) > 0; digits, residues = digits[maxPrimes*lineWords:], residues[lineWords:] {
+		sums := (*[lineWords]uint64)(digits[k*lineWords:])
+		for i, x := range (*[lineWords]uint64)(residues) {
+			sums[i] = step.offset.value + step.weights[k].times(x, p)
+		}
+		for j, weight := range step.weights[:k] {
+			for i, digit := range (*[lineWords]uint64)(digits[j*lineWords:]) {
+				sums[i] += weight.times(digit, p)
 			}
+		}
+		for i, sum := range sums {
 			sum = shrink(sum, p)
-			own[k*lineWords] = min(sum, sum-p)
+			sums[i] = min(sum, sum-p)
 		}
 	}
 }
@@ -45,9 +49,9 @@ func mulAddWord(x, y, word, carried uint64) (hi, lo uint64) {
 }
 
 // coefficient returns carried plus the number with those mixed-radix digits.
-func (l *layout) coefficient(digits []uint64, primes int, carried wide) (x wide) {
+func (l *layout) coefficient(digits []uint64, carried wide) (x wide) {
 	x.w0 = digits[2*lineWords]
-	if primes == 4 {
+	if l.primes == 4 {
 		x.w1, x.w0 = mulAdd(0, x.w0, digits[3*lineWords], l.moduli[2])
 	}
 	high := x.w1
@@ -80,23 +84,21 @@ func (l *layout) cut(x wide) carry {
 	return carry{x.w0 & l.halfMask, next.w0 & l.halfMask, next.shiftRight(l.halfBits).w0}
 }
 
-func packGeneric(primes int) packLoop {
-	return func(z, digits []uint64, l *layout, c *carry) {
-		half, x := l.halfBits, l.join(c)
-		var position, limb uint64
-		for i := range len(digits) / maxPrimes {
-			x = l.coefficient(digits[i/lineWords*lineWords*maxPrimes+i%lineWords:], primes, x)
-			for range 2 {
-				digit, used := x.w0&l.halfMask, position%64
-				limb |= digit << used
-				z[position/64] = limb
-				if used+half >= 64 {
-					limb = digit >> (-used % 64)
-				}
-				position += half
-				x = x.shiftRight(half)
+func packGeneric(z, digits []uint64, l *layout, c *carry) {
+	half, x := l.halfBits, l.join(c)
+	var position, limb uint64
+	for i := range len(digits) / maxPrimes {
+		x = l.coefficient(digits[i/lineWords*lineWords*maxPrimes+i%lineWords:], x)
+		for range 2 {
+			digit, used := x.w0&l.halfMask, position%64
+			limb |= digit << used
+			z[position/64] = limb
+			if used+half >= 64 {
+				limb = digit >> (-used % 64)
 			}
+			position += half
+			x = x.shiftRight(half)
 		}
-		*c = l.cut(x)
 	}
+	*c = l.cut(x)
 }

@@ -48,9 +48,9 @@ type loops struct {
 	// of residues.
 	garner [maxPrimes]garnerLoop
 
-	// pack3 and pack4 add up coefficients, given by their 3 or 4 mixed-radix
-	// digits, into limbs. They may write packReach limbs too many.
-	pack3, pack4 packLoop
+	// pack adds up coefficients, given by their mixed-radix digits, into limbs.
+	// It may write packReach limbs too many.
+	pack func(z, digits []uint64, l *layout, c *carry)
 
 	once   sync.Once
 	fields [maxPrimes]field
@@ -60,7 +60,6 @@ type (
 	radix2Loop func(x, y []uint64, g grid, w *constant, f *field)
 	radix4Loop func(data []uint64, g grid, t twiddles, nodes int, f *field)
 	garnerLoop func(digits, residues []uint64, step *garnerStep, f *field)
-	packLoop   func(z, digits []uint64, l *layout, c *carry)
 )
 
 // constant is a factor with its quotient by p, in a kernel's form.

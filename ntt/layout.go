@@ -27,6 +27,7 @@ type layout struct {
 	halfBits  uint64
 	halfMask  uint64
 
+	primes int
 	moduli [maxPrimes]uint64
 
 	// weights[k] is the product of the first k primes in base 2^halfBits, with
@@ -34,9 +35,9 @@ type layout struct {
 	weights [maxPrimes][maxPrimes]uint64
 }
 
-func newLayout(bits int) layout {
+func newLayout(count, bits int) layout {
 	half := bits / 2
-	l := layout{lineBytes: uint64(bits), halfBits: uint64(half), halfMask: 1<<half - 1}
+	l := layout{primes: count, lineBytes: uint64(bits), halfBits: uint64(half), halfMask: 1<<half - 1}
 	for j := range lineWords {
 		for part := range 2 {
 			bit := j*bits + part*half

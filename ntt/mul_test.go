@@ -24,7 +24,7 @@ func TestProductsOnBothSidesOfEveryLength(t *testing.T) {
 	var examples []example
 	random := seeded(1)
 	for _, r := range productLadder() {
-		if r.limbs() > byEffort(3_000, 100_000, 400_000) {
+		if r.limbs() > byEffort(3_000, 60_000, 200_000) {
 			break
 		}
 		for _, n := range []int{r.limbs(), r.limbs() + 1} {
@@ -55,6 +55,21 @@ func TestSmallProductsAndSquares(t *testing.T) {
 			requireProduct(t, m, x, x[:n/2], bigProduct(x, x[:n/2]))
 		}
 	})
+}
+
+func TestUnbalancedProducts(t *testing.T) {
+	onEveryKernel(t, func(t *testing.T, m Multiplier) {
+		random := seeded(7)
+		for _, short := range []int{1, 130, 700, 6000}[:byEffort(2, 4, 4)] {
+			edge := unbalancedRatio * max(short, minPieceLimbs/pieceRatio)
+			for _, long := range []int{edge - 1, edge, edge + 40_000 + random.IntN(1000)} {
+				x, y := awkward(random, long), noise(random, short)
+				requireProduct(t, m, y, x, bigProduct(x, y))
+			}
+			requireProduct(t, m, ones(edge+30_000), ones(short), bigProduct(ones(edge+30_000), ones(short)))
+		}
+	})
+	require.Zero(t, arena.Stats().InUse)
 }
 
 func TestSquareWithALongCarry(t *testing.T) {

@@ -83,12 +83,18 @@ func (m Multiplier) Mul(z, x, y []uint64) error {
 // MulWindow sets z to the limbs of x*y from offset on. They are exact: the
 // carry out of the limbs below is included, although those are not stored.
 func (m Multiplier) MulWindow(z []uint64, offset int, x, y []uint64) error {
+	if len(x) < len(y) {
+		x, y = y, x
+	}
+	if offset == 0 && len(z) == len(x)+len(y) && unbalanced(len(x), len(y)) {
+		return m.mulPieces(z, x, y)
+	}
 	_, err := m.Sum(z, offset, ProductShape(len(x), len(y)), Term{X: Limbs(x), Y: Limbs(y)})
 	return err
 }
 
-// MulScratch returns the bytes that Mul and MulWindow need, besides z, for
-// operands of these lengths. Each thread adds less than a megabyte.
+// MulScratch returns the most bytes that Mul and MulWindow need, besides z, for
+// operands of these lengths. Each thread may add 2 MB.
 func MulScratch(xLimbs, yLimbs int) int64 {
 	return ProductShape(xLimbs, yLimbs).ScratchBytes(1)
 }

@@ -25,7 +25,7 @@ func (r *rung) planFor(k Kernel) *plan {
 }
 
 func newPlan(r *rung, l *loops) *plan {
-	p := &plan{rung: r, matrix: newMatrix(r.lines), loops: l, layout: newLayout(r.bits)}
+	p := &plan{rung: r, matrix: newMatrix(r.lines), loops: l, layout: newLayout(r.primes, r.bits)}
 	for i := range r.primes {
 		f := l.field(i)
 		p.moduli = append(p.moduli, modulus{

@@ -69,10 +69,6 @@ func (r *recombiner) wanted() (first, count int) {
 // run recombines the lines in [from, to) into a window, starting with carry c.
 // It returns the carry out, and whether that would be the same for any c.
 func (r *recombiner) run(w *worker, v window, from, to int, c carry) (out carry, settled bool) {
-	pack := r.loops.pack3
-	if r.primes == 4 {
-		pack = r.loops.pack4
-	}
 	w.carry = c
 	for line := from; line < to; {
 		lines := min(to-line, chunkLines-line%chunkLines) // never across rows
@@ -86,9 +82,9 @@ func (r *recombiner) run(w *worker, v window, from, to int, c carry) (out carry,
 		limbs := w.limbs[:n]
 		if from := position - v.offset; from >= 0 && from+n+packReach <= min(len(v.z), r.limbsIn(to)-v.offset) {
 			limbs = v.z[from:][:n] // what pack writes in excess, the next chunk overwrites
-			pack(limbs, digits, &r.layout, &w.carry)
+			r.loops.pack(limbs, digits, &r.layout, &w.carry)
 		} else {
-			pack(limbs, digits, &r.layout, &w.carry)
+			r.loops.pack(limbs, digits, &r.layout, &w.carry)
 			v.put(position, limbs)
 		}
 		settled = settled || slices.ContainsFunc(limbs[2:], absorbs)

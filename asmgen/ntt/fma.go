@@ -140,30 +140,50 @@ func (a *fma) digit(offset Mem, xs []vector, factors []factor) vector {
 }
 
 // For each line, multiply lays out on the stack root*b, b and a, all reduced.
-// Unaligned loads then give b times any power of x, modulo x^8 - root.
+// Unaligned loads then give b times any power of x, modulo x^8 - root. They
+// must wait for those stores to finish, so lines are staged in batches.
 const (
 	stagedB     = line
 	stagedA     = 2 * line
 	stagedBytes = 3 * line
+	batchLines  = 32
 )
 
 func (a *fma) multiply() {
 	kernelFunction(a, "multiply", "dst, x, y []uint64, t twiddles")
+	Attributes(0) // the frame is too large to skip the stack check
 	dst, x, y := load(Param("dst").Base()), load(Param("x").Base()), load(Param("y").Base())
 	twiddles := loadTwiddles(Param("t"))
 	anchor := spreadFloat(0x1.8p101)
-	stage := GP64()
-	LEAQ(AllocLocal(2*stagedBytes+line).Offset(line-1), stage)
-	ANDQ(I8(-line), stage)
-	repeat("node", loadBytes(Param("dst").Len()), 4*line, func() {
-		for k := 1; k <= 2; k++ {
-			for l := range 2 {
-				a.stageLine(at(stage).Offset(l*stagedBytes), at(x).Offset(l*line), at(y).Offset(l*line), a.factor(twiddles.twiddle(k)), l == 1)
+	frame := AllocLocal(batchLines*stagedBytes + line)
+	left := loadBytes(Param("dst").Len())
+
+	// inBatch emits body for every so many lines of the batch.
+	inBatch := func(label string, lines int, body func(stage Mem)) {
+		stage, bytes := GP64(), GP64()
+		LEAQ(frame.Offset(line-1), stage)
+		ANDQ(I8(-line), stage)
+		MOVQ(U32(batchLines*line), bytes)
+		CMPQ(left, bytes)
+		CMOVQLT(left, bytes)
+		repeat(label, bytes, lines*line, func() {
+			body(at(stage))
+			advance(lines*stagedBytes, stage)
+		})
+	}
+	repeat("batch", left, batchLines*line, func() {
+		inBatch("stage", 4, func(stage Mem) {
+			for l := range 4 {
+				root := a.factor(twiddles.twiddle(1 + l/2))
+				a.stageLine(stage.Offset(l*stagedBytes), at(x).Offset(l*line), at(y).Offset(l*line), root, l%2 == 1)
 			}
-			a.convolvePair(at(dst), at(stage), anchor)
-			advance(2*line, dst, x, y)
-		}
-		advance(word, twiddles.base)
+			advance(4*line, x, y)
+			advance(word, twiddles.base)
+		})
+		inBatch("convolve", 2, func(stage Mem) {
+			a.convolvePair(at(dst), stage, anchor)
+			advance(2*line, dst)
+		})
 	})
 	end()
 }

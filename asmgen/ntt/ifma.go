@@ -169,7 +169,7 @@ func (a *ifma) timesRoot(x vector, w factor, negate bool) vector {
 
 // montgomery returns high + low/2^52, lifted and with |x| <= 1. high is p plus
 // eight high halves of products of values under 7p, so the exact quotient is in
-// (0, 44p). Each 2^49 that is then exchanged for a p leaves under 0.014p.
+// (0, 51p). Each 2^49 that is then exchanged for a p leaves under 0.014p.
 func (a *ifma) montgomery(high, low, inverse vector) vector {
 	excess := addHigh(a.zero(), a.multiples[1], addLow(a.zero(), inverse, low))
 	x := a.sub(a.add(high, zmm(VPSRLQ, Imm(52), low)), excess)
