@@ -40,6 +40,7 @@ func coordinatorCommand(c *console) *cobra.Command {
 		removeCommand,
 		membersCommand,
 		healthCommand,
+		planCommand,
 		bbpCommand,
 		solveCommand,
 	} {

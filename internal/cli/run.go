@@ -71,6 +71,9 @@ func (r *soloRun) run(ctx context.Context, expression string) error {
 	}
 	r.folder = coordinator.SoloFolder(r.flags.machine.state, request)
 	target.Owner = r.folder
+	if err := r.checkRoom(request, config, target); err != nil {
+		return err
+	}
 	if err := r.takeFolder(); err != nil {
 		return err
 	}

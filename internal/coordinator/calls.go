@@ -120,10 +120,13 @@ func (r *reign) submit(submission bus.Submission) (receipt bus.Receipt, err erro
 	if err != nil {
 		return receipt, err
 	}
+	if err := r.checkRoom(job.Request); err != nil {
+		return receipt, err
+	}
 	fresh := job.ID
 	reply, err := r.command(func(ticket sched.Ticket) sched.Event {
 		for _, earlier := range r.scheduler.Status().Jobs {
-			if earlier.Request == job.Request && earlier.State != sched.JobFailed && earlier.State != sched.JobCancelled {
+			if standsFor(earlier, job.Request) {
 				job.ID = earlier.ID
 			}
 		}

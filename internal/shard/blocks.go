@@ -40,9 +40,7 @@ func NewBlocks(x, y Layout, high, low int64, c Capacity) Blocks {
 	}))
 	b.BlockLimbs = ceilDiv(x.Limbs, ceilDiv(x.Limbs, max(longest, 1)))
 	b.End = min(b.diagonals(), max(ceilDiv(high, 64*b.BlockLimbs), 1))
-	for b.First+1 < b.End && b.skippedBits(b.First+1) <= low {
-		b.First++
-	}
+	b.First = int64(sort.Search(int(b.End-1), func(i int) bool { return b.skippedBits(int64(i)+1) > low }))
 	return b
 }
 
@@ -59,6 +57,14 @@ func (b Blocks) skippedBits(n int64) int64 {
 // pairs returns the range of the blocks of Y that a diagonal uses.
 func (b Blocks) pairs(diagonal int64) (first, end int64) {
 	return max(diagonal-b.blocksOf(b.X)+1, 0), min(diagonal+1, b.blocksOf(b.Y))
+}
+
+// pairsBelow counts the pairs on the first n diagonals: a triangle, less the
+// corners that stick out past either factor.
+func (b Blocks) pairsBelow(n int64) float64 {
+	triangle := func(side int64) float64 { return float64(max(side, 0)) * float64(side+1) / 2 }
+	x, y := b.blocksOf(b.X), b.blocksOf(b.Y)
+	return triangle(n) - triangle(n-x) - triangle(n-y) + triangle(n-x-y)
 }
 
 // memory counts the sum, two blocks, their product and its scratch space.
@@ -79,11 +85,7 @@ func (b Blocks) PartLimbs(index int) int64 {
 
 // Cost implements Wave.
 func (b Blocks) Cost(int) Cost {
-	var pairs float64
-	for diagonal := b.First; diagonal < b.End; diagonal++ {
-		first, end := b.pairs(diagonal)
-		pairs += float64(end-first) / float64(b.Width())
-	}
+	pairs := (b.pairsBelow(b.End) - b.pairsBelow(b.First)) / float64(b.Width())
 	return Cost{
 		Seconds: pairs * (arith.ProductSeconds(b.BlockLimbs, b.shortLimbs()) + arith.LinearSeconds(b.runLimbs())),
 		Memory:  b.memory(),

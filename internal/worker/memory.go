@@ -48,6 +48,10 @@ func NewBudget(total int64, carriesStore bool) (Budget, error) {
 	return Budget{Total: total, Heap: heap, Values: total - heap - programMemory}, nil
 }
 
+// Resident estimates the process's peak when its values and task peak at that
+// many bytes.
+func (b Budget) Resident(values int64) int64 { return values + programMemory + leastHeap/2 }
+
 // Enforce sets the limits of the whole process.
 func (b Budget) Enforce() {
 	arena.SetLimit(b.Values)
