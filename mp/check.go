@@ -16,7 +16,7 @@ const ResiduePrime uint64 = limb.Prime
 const checkWords = 256
 
 // serial serves the methods of Real that need a kernel but have no Context.
-var serial = &Context{limbs: limb.For(ntt.Auto), threads: newThreadShare(1)}
+var serial = &Context{limbs: limb.For(ntt.Auto), threads: &threadShare{total: 1}}
 
 // Residue returns the midpoint of x, with its sign and exponent, modulo
 // [ResiduePrime]. That is the residue that x carries from the operation that

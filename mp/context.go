@@ -73,7 +73,7 @@ func NewContext(options Options) (*Context, error) {
 		limbs:     limb.For(kind),
 		transform: transform,
 		crossover: crossovers[kind],
-		threads:   newThreadShare(options.Threads),
+		threads:   &threadShare{total: options.Threads},
 		check:     options.Check,
 		cancel:    context.Background(),
 	}, nil

@@ -156,8 +156,12 @@ func TestAFinishedBranchLeavesItsThreadsToTheOther(t *testing.T) {
 		started := make(chan struct{})
 		c.Fork(func(c *Context) {
 			first = c.Threads()
-			close(started)
-			require.Eventually(t, func() bool { return c.Threads() == 5 }, time.Minute, time.Millisecond)
+			grown := make(chan struct{})
+			c.Fork(func(c *Context) {
+				defer close(grown)
+				close(started)
+				require.Eventually(t, func() bool { return c.Threads() == 3 }, time.Minute, time.Millisecond)
+			}, func(*Context) { <-grown })
 		}, func(c *Context) {
 			<-started
 			second = c.Threads()

@@ -7,15 +7,9 @@ import (
 	"github.com/ludolph-cluster/ludolph/internal/fault"
 )
 
-const (
-	// leafBits is the most that one leaf of a conversion turns into digits.
-	leafBits = 64 * 96
-	// forkBits is the least that is worth a thread of its own.
-	forkBits = 64 * 1024
-	// cutBits bounds the number of times that the last digits are cut short,
-	// in all splits and within their leaf, by 2^cutBits.
-	cutBits = 9
-)
+// cutBits bounds the number of times that the last digits are cut short, in
+// all splits and within their leaf, by 2^cutBits.
+const cutBits = 9
 
 func radixOf(base int) arith.Radix {
 	if base < 2 || base > 36 {
@@ -78,65 +72,6 @@ func (c *Context) Proved(left *Real) bool {
 	room := c.Sub(c.Const(1), left, Exact)
 	defer c.Free(room)
 	return room.CmpMid(radius) > 0
-}
-
-// digitTree is a scaled remainder tree. At each level it splits off the same
-// number of digits, so that one power and its transform serve the whole level.
-type digitTree struct {
-	writer digitWriter
-	leaf   int64   // digits
-	powers []*Real // powers[i] is the base's odd part to the power leaf*2^i
-}
-
-func (c *Context) newDigitTree(radix arith.Radix, digits int64) digitTree {
-	tree := digitTree{writer: newDigitWriter(radix), leaf: digits}
-	levels := 0
-	for ; radix.Bits(tree.leaf) > leafBits; levels++ {
-		tree.leaf = (tree.leaf + 1) / 2
-	}
-	tree.powers = c.doublingPowers(radix, tree.leaf, levels)
-	// The top level has only one product.
-	for i := range levels - 1 {
-		high := tree.leaf << i
-		plain := tree.powers[i]
-		tree.powers[i] = c.Share(plain, radix.Bits(2*high)-radix.Twos()*high)
-		c.Free(plain)
-	}
-	return tree
-}
-
-// doublingPowers returns n powers of the base's odd part, with the exponents
-// first, 2*first, 4*first and so on.
-func (c *Context) doublingPowers(radix arith.Radix, first int64, n int) []*Real {
-	powers := make([]*Real, n)
-	for i := range powers {
-		if i == 0 {
-			powers[i] = c.Power(c.Const(radix.Odd()), first, Exact)
-		} else {
-			powers[i] = c.Mul(powers[i-1], powers[i-1], Exact)
-		}
-	}
-	return powers
-}
-
-// convert writes the digits of y, frees it, and returns the last leaf's theta.
-func (t *digitTree) convert(c *Context, text []byte, y *Real, guard int64) (theta *Real) {
-	digits, radix := int64(len(text)), t.writer.radix
-	if digits <= t.leaf {
-		return t.writer.convert(c, text, y, guard)
-	}
-	level := 0
-	for t.leaf<<(level+1) < digits {
-		level++
-	}
-	split := arith.DigitSplit{Radix: radix, High: t.leaf << level, Guard: guard}
-	split.Low = digits - split.High
-	high, low := arith.SplitDigits(c, y, t.powers[level], split)
-	c.Free(y)
-	c.forkIf(radix.Bits(split.Low) >= forkBits,
-		func(c *Context) { c.Free(t.convert(c, text[:split.High], high, arith.InnerGuard)) },
-		func(c *Context) { theta = t.convert(c, text[split.High:], low, guard) })
-	return theta
 }
 
 // sliceDigits is convert for a base that is a power of two.

@@ -7,17 +7,17 @@ import (
 	"github.com/ludolph-cluster/ludolph/ntt"
 )
 
-// crossover holds the lengths of the shorter factor, in words, from which a
-// transform is faster than Karatsuba's method. BenchmarkCrossover measures them.
+// crossover holds the lengths, in words, from which a transform is faster than
+// Karatsuba's method. BenchmarkCrossover measures them.
 type crossover struct {
-	plain  int // for a whole product
-	reused int // for one that wraps around or shares a transform
+	plain  int // of both factors of a whole product
+	reused int // of the shorter factor of one that wraps around
 }
 
 var crossovers = map[ntt.Kernel]crossover{
-	ntt.Generic: {plain: 1200, reused: 600},
-	ntt.AVX2:    {plain: 240, reused: 120},
-	ntt.AVX512:  {plain: 240, reused: 120},
+	ntt.Generic: {plain: 700, reused: 160},
+	ntt.AVX2:    {plain: 150, reused: 56},
+	ntt.AVX512:  {plain: 360, reused: 140},
 }
 
 // Mul returns a * b. It cuts its operands to the precision first, and is
@@ -71,12 +71,16 @@ func (c *Context) product(z []uint64, offset int, x, y factor) {
 		x, y = y, x
 	}
 	n := len(x.words) + len(y.words)
-	layout, shared := c.sharedLayout(demand{words: n}, x, y)
+	// A transform costs by the sum of the lengths, and the schoolbook by their
+	// product, so their harmonic mean decides.
+	mean := 2 * float64(len(x.words)) * float64(len(y.words)) / float64(n)
 	switch {
-	case shared:
-		c.transformSum(z, offset, layout.shape, term{x: x, y: y})
-	case len(y.words) >= c.crossover.plain:
-		c.must(c.multiplier().MulWindow(z, offset, x.words, y.words))
+	case mean >= float64(c.crossover.plain):
+		if layout, shared := c.sharedLayout(demand{words: n}, x, y); shared {
+			c.transformSum(z, offset, layout.shape, term{x: x, y: y})
+		} else {
+			c.must(c.multiplier().MulWindow(z, offset, x.words, y.words))
+		}
 	case len(z) == n:
 		c.directProduct(z, x.words, y.words)
 	case n < 8*arenaWords:

@@ -57,8 +57,7 @@ func (c *Context) fusedSum(lower, upper pair, n int) *Real {
 	}
 	layout, shared := c.sharedLayout(demand{words: n}, first.x, first.y, second.x, second.y)
 	if !shared || layout.wraps {
-		short := max(min(len(first.x.words), len(first.y.words)), min(len(second.x.words), len(second.y.words)))
-		layout.shape = ntt.ProductShape(n-short, short)
+		layout.shape = ntt.ProductShape(n/2, n-n/2)
 	}
 
 	z := c.allocate(int64(n + 1))

@@ -19,7 +19,7 @@ func (c *Context) Share(x *Real, productBits int64) *Real {
 	if len(x.words) < c.crossover.reused || productBits > 64*maxWords {
 		return c.view(x, x)
 	}
-	b := &block{factor: &sharedFactor{words: x.words, length: int(wordsFor(productBits)) + shareSlack}}
+	b := &block{factor: &sharedFactor{words: x.words, length: sharedLength(productBits)}}
 	if x.lease != nil {
 		b.parent = x.lease.block
 		b.parent.references.Add(1)
@@ -28,6 +28,11 @@ func (c *Context) Share(x *Real, productBits int64) *Real {
 	c.attach(z, b)
 	return z
 }
+
+func sharedLength(productBits int64) int { return int(wordsFor(productBits)) + shareSlack }
+
+// sharedWrapShape has a word to spare, so that whole products fit it too.
+func sharedWrapShape(length int) ntt.Shape { return ntt.WrapShape(length + 1) }
 
 // sharedFactor is a mantissa with room for its transform.
 type sharedFactor struct {
@@ -89,7 +94,7 @@ func (c *Context) sharedLayout(need demand, factors ...factor) (found layout, ok
 		if s.layout.Load() == nil {
 			shape := ntt.ProductShape(s.length/2, s.length-s.length/2)
 			if need.wraps {
-				shape = ntt.WrapShape(s.length + 1)
+				shape = sharedWrapShape(s.length)
 			}
 			s.layout.CompareAndSwap(nil, &layout{shape, need.wraps})
 		}

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/ludolph-cluster/ludolph/internal/arith"
 )
 
 func bigPower(base, n int) *big.Int {
@@ -59,6 +61,22 @@ func TestRunsOfZerosAndNinesAcrossSplitPoints(t *testing.T) {
 				require.True(t, proved)
 				require.Equal(t, text, got)
 			}
+		}
+	})
+}
+
+func TestASplitCentresItsHighPartAndIgnoresTheIntegerPart(t *testing.T) {
+	everyKernel(t, func(t *testing.T, c *Context, random source) {
+		for range rounds(200) {
+			split := arith.DigitSplit{Radix: arith.Radix(2 + random.IntN(35)), High: 1 + random.Int64N(300), Low: 9, Guard: 40}
+			y := c.FromWords(false, random.words(40), random.Int64N(400)-64*42)
+			high, low := arith.SplitDigits(c, y, c.Power(c.Const(split.Radix.Odd()), split.High, Exact), split)
+
+			power := dyadic{bigPower(int(split.Radix), int(split.High)), 0}
+			want, got := midOf(y).window(0, -Exact).mul(power), midOf(high).mul(power)
+			theta := got.add(want.window(Exact, 0).neg()).mul(integer(16))
+			require.True(t, theta.cmp(integer(1)) > 0 && theta.cmp(integer(15)) < 0)
+			requireExactly(t, low, want.window(0, -split.Radix.Bits(split.Low)-split.Guard))
 		}
 	})
 }

@@ -7,24 +7,29 @@ import (
 	"github.com/ludolph-cluster/ludolph/ntt"
 )
 
-// threadShare is the number of threads that one branch of the work may use.
-// It grows when the branch beside it ends.
-type threadShare struct{ atomic.Int64 }
+// threadShare is the part of the threads that one branch of the work may use.
+// It grows when the branch beside it, or beside any branch above it, ends.
+type threadShare struct {
+	total  int          // at the root
+	parent *threadShare // elsewhere
+	larger bool         // gets the odd thread
+	alone  atomic.Bool  // the branch beside it has ended
+}
 
-func newThreadShare(threads int) *threadShare {
-	share := new(threadShare)
-	share.Store(int64(threads))
-	return share
+func (s *threadShare) count() int {
+	switch {
+	case s.parent == nil:
+		return s.total
+	case s.alone.Load():
+		return s.parent.count()
+	case s.larger:
+		return (s.parent.count() + 1) / 2
+	}
+	return s.parent.count() / 2
 }
 
 // Threads returns the number of threads that c may use now.
-func (c *Context) Threads() int { return int(c.threads.Load()) }
-
-func (c *Context) withThreads(threads int) *Context {
-	branch := *c
-	branch.threads = newThreadShare(threads)
-	return &branch
-}
+func (c *Context) Threads() int { return c.threads.count() }
 
 func (c *Context) multiplier() ntt.Multiplier {
 	c.Poll()
@@ -36,17 +41,18 @@ func (c *Context) multiplier() ntt.Multiplier {
 // threads to the other. That costs microseconds, so fork only longer work.
 func (c *Context) Fork(first, second func(c *Context)) {
 	c.Poll()
-	threads := c.Threads()
-	if threads == 1 {
+	if c.Threads() == 1 {
 		first(c)
 		second(c)
 		return
 	}
-	branches := [2]*Context{c.withThreads(threads - threads/2), c.withThreads(threads / 2)}
+	shares := [2]threadShare{{parent: c.threads, larger: true}, {parent: c.threads}}
 	work := [2]func(*Context){first, second}
 	together(2, func(i int) {
-		work[i](branches[i])
-		branches[1-i].threads.Add(branches[i].threads.Load())
+		branch := *c
+		branch.threads = &shares[i]
+		work[i](&branch)
+		shares[1-i].alone.Store(true)
 	})
 }
 

@@ -62,8 +62,8 @@ type DigitSplit struct {
 	Guard int64 // the bits that the low part keeps beyond its digits
 }
 
-// SplitDigits splits the digits of an exact y in [0, 1), given power, which is
-// exactly Odd^High. Both results are exact and in [0, 1).
+// SplitDigits splits the digits of the fraction of an exact y >= 0, given
+// power, which is exactly Odd^High. Both results are exact and in [0, 1).
 //
 // The first High digits of high are those of y, and its theta lies between
 // 1/16 and 15/16, so it needs only [InnerGuard]. The value low is the rest of
@@ -80,8 +80,9 @@ func SplitDigits[V any](ops Primitives[V], y, power V, s DigitSplit) (high, low 
 	theta := ops.Window(low, 0, -8)
 	distance := ops.Sub(half, theta, Exact)
 	nudge := ops.Scale(distance, -size)
-	head := ops.Window(y, 0, -size-InnerGuard)
-	high = ops.Add(head, nudge, Exact)
-	ops.Free(full, one, half, theta, distance, nudge, head)
+	fraction := ops.Window(y, 0, -Exact)
+	head := ops.Add(fraction, nudge, size+InnerGuard)
+	high = ops.Mid(head, Exact)
+	ops.Free(full, one, half, theta, distance, nudge, fraction, head)
 	return high, low
 }
