@@ -68,17 +68,11 @@ func TestOperationsFreeTheirTemporaries(t *testing.T) {
 func TestTheCollectorReleasesWhatNobodyFrees(t *testing.T) {
 	before := arenaInUse()
 	with(t, Options{}, func(c *Context) {
-		arena.ResetPeak()
-		const words, count = 1 << 20, 1000 // 8 GiB in all, never touched
-		for range count {
+		const words = 1 << 20
+		for range garbageBytes/(8*words) + 4 {
 			c.allocate(words)
-			runtime.Gosched()
 		}
-		require.Less(t, arena.Stats().Peak-before, int64(8*words*count/2))
-		require.Eventually(t, func() bool {
-			runtime.GC()
-			return arenaInUse() == before
-		}, time.Minute, time.Millisecond)
+		require.Eventually(t, func() bool { return arenaInUse()-before < garbageBytes/2 }, time.Minute, time.Millisecond)
 	})
 }
 

@@ -15,6 +15,9 @@ const (
 	arenaWords = 1024
 	// maxWords is more than any machine holds, and far from overflowing.
 	maxWords = 1 << 44
+	// garbageBytes is how far the arena may grow, beyond doubling, before
+	// unreachable values are looked for.
+	garbageBytes = 256 << 20
 )
 
 // block is memory outside the heap that several values may refer to.
@@ -104,11 +107,10 @@ var lowWater atomic.Int64
 // collectIfGrown stands in for the collector's own pacing, which cannot see
 // the arena and so would let values that nobody frees pile up.
 func collectIfGrown() {
-	const allowance = 256 << 20
 	used, least := arena.Stats().InUse, lowWater.Load()
 	if used < least {
 		lowWater.Store(used)
-	} else if used > 2*least+allowance && lowWater.CompareAndSwap(least, used) {
+	} else if used > 2*least+garbageBytes && lowWater.CompareAndSwap(least, used) {
 		runtime.GC()
 	}
 }

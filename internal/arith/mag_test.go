@@ -57,7 +57,7 @@ func TestInfinityIsNeverLost(t *testing.T) {
 func TestMagnitudesSurviveEncoding(t *testing.T) {
 	data, err := MagOf(3, 1).MarshalText()
 	require.NoError(t, err)
-	require.Equal(t, []byte{0, 0, 0, 0xc0, 3, 0, 0, 0, 0, 0, 0, 0}, data)
+	require.Equal(t, "c0000000p-29", string(data))
 	for _, m := range []Mag{{}, Infinite(), MagOf(12345, -1<<40), Pow2(math.MinInt64)} {
 		data, err := m.MarshalText()
 		require.NoError(t, err)
