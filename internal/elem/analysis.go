@@ -50,6 +50,7 @@ type Request struct {
 type Analysis struct {
 	root    *node
 	formula Formula
+	standIn bool // root is not the value itself
 }
 
 // Analyze checks an expression, and returns an [*expr.InputError] that names the
@@ -80,6 +81,7 @@ func Analyze(e *expr.Expr, request Request) (*Analysis, error) {
 		// Without this the bound on the integer part could be far too high.
 		g.refine(root, estimate.steady)
 		analysis.root = g.standIn(root, ceil(float64(request.Digits)*math.Log2(float64(request.Base))))
+		analysis.standIn = analysis.root != root
 		return nil
 	})
 	if err != nil {

@@ -15,35 +15,35 @@ var tenDigits = Request{Digits: 10, Base: 10}
 
 func TestBadInputNamesThePartAtFault(t *testing.T) {
 	for text, want := range map[string]string{
-		"1+log(0)":              "log(0): the argument must be positive",
-		"log(-pi)":              "log(-pi): the argument must be positive",
-		"log(sin(pi))":          "cannot be told from the edge",
-		"2*sqrt(-1)":            "sqrt(-1): the argument must be 0 or more",
-		"sqrt(-exp(-10^30))":    "the argument must be 0 or more",
-		"asin(2)":               "asin(2): the argument must be from -1 to 1",
-		"acos(-1-1e-500)":       "the argument must be from -1 to 1",
-		"acosh(0.999)":          "the argument must be 1 or more",
-		"atanh(1)":              "strictly between -1 and 1",
-		"agm(1,-2)":             "each argument must be 0 or more",
-		"1/0":                   "1/0: division by zero",
-		"0*(1/0)":               "1/0: division by zero",
-		"1/(pi-pi)":             "1/(pi-pi): division by zero",
-		"1/(4*atan(1)-pi)":      "the divisor cannot be told from zero at 100,000 digits",
-		"tan(pi/2)":             "tan(pi/2): the argument cannot be told from a pole",
-		"0^-1":                  "0^-1: division by zero",
-		"(-8)^(1/3)":            "the base must be 0 or more",
-		"(-1)^1e999999":         "too long to tell whether it is odd",
-		"exp(10^30)":            "exp(10^30): its integer part has about 10^30 digits, and the limit is 1,000,000,000",
-		"exp(2302585093)":       "about 1,000,000,00",
-		"exp(1e999999999)":      "the limit is 1,000,000,000",
-		"cosh(-10^30)":          "the limit is 1,000,000,000",
-		"10^10^9":               "the limit is 1,000,000,000",
-		"1e999999999*10":        "the limit is 1,000,000,000",
-		"9^9^9^9":               "the limit is 1,000,000,000",
-		"0.5^-1e30":             "the limit is 1,000,000,000",
-		"1/exp(-10^30)":         "past the limit of 1,000,000,000 digits",
-		"exp(1e999999*sin(pi))": "cannot be bounded",
-		"1/sin(1e999999999)":    "cannot be told from zero",
+		"1+log(0)":                "log(0): the argument must be positive",
+		"log(-pi)":                "log(-pi): the argument must be positive",
+		"log(sin(pi))":            "cannot be told from the edge",
+		"2*sqrt(-1)":              "sqrt(-1): the argument must be 0 or more",
+		"sqrt(-exp(-10^30))":      "the argument must be 0 or more",
+		"asin(2)":                 "asin(2): the argument must be from -1 to 1",
+		"acos(-1-1e-500)":         "the argument must be from -1 to 1",
+		"acosh(0.999)":            "the argument must be 1 or more",
+		"atanh(1)":                "strictly between -1 and 1",
+		"agm(1,-2)":               "each argument must be 0 or more",
+		"1/0":                     "1/0: division by zero",
+		"0*(1/0)":                 "1/0: division by zero",
+		"1/(pi-pi)":               "1/(pi-pi): division by zero",
+		"1/(4*atan(1)-pi)":        "the divisor cannot be told from zero at 100,000 digits",
+		"tan(pi/2)":               "tan(pi/2): the argument cannot be told from a pole",
+		"0^-1":                    "0^-1: division by zero",
+		"(-8)^(1/3)":              "the base must be 0 or more",
+		"(-1)^1e999999":           "too long to tell whether it is odd",
+		"exp(10^30)":              "exp(10^30): its integer part has about 10^30 digits, and the limit is 1,000,000,000",
+		"exp(2302585093)":         "about 1,000,000,00",
+		"exp(1e999999999)":        "the limit is 1,000,000,000",
+		"cosh(-10^30)":            "the limit is 1,000,000,000",
+		"10^10^9":                 "the limit is 1,000,000,000",
+		"1e999999999*10":          "the limit is 1,000,000,000",
+		"9^9^9^9":                 "the limit is 1,000,000,000",
+		"0.5^-1e30":               "the limit is 1,000,000,000",
+		"1/exp(-10^30)":           "past the limit of 1,000,000,000 digits",
+		"exp(1e99999999*sin(pi))": "too much precision",
+		"1/sin(1e999999999)":      "too much precision",
 	} {
 		_, err := analyze(text, tenDigits)
 		var input *expr.InputError
@@ -51,6 +51,18 @@ func TestBadInputNamesThePartAtFault(t *testing.T) {
 			assert.Contains(t, input.Reason, want, text)
 		}
 	}
+}
+
+func TestRefinementHasABudget(t *testing.T) {
+	if !long() {
+		t.Skip("takes seconds; set LUDOLPH_TEST_LONG=1")
+	}
+	var text strings.Builder
+	for k := 1; k <= 2000; k++ {
+		fmt.Fprintf(&text, "+1/(sin(%d*pi)+1e-90000)", k)
+	}
+	_, err := analyze(text.String(), tenDigits)
+	require.ErrorContains(t, err, "too much precision")
 }
 
 func TestFormulaIsChecked(t *testing.T) {
@@ -96,6 +108,7 @@ func TestAwkwardValuesAreProved(t *testing.T) {
 		"exp(1e-999999999)":          "1.0000000000",
 		"exp(-1e-999999999)":         "0.9999999999",
 		"1/5-exp(-1e-999999999)/2":   "-0.2999999999",
+		"-3/exp(1e-999999999)":       "-2.9999999999",
 		"exp(-1000)":                 "0.0000000000",
 		"-exp(-10^30)":               "-0.0000000000",
 		"exp(-1e999999999)":          "0.0000000000",

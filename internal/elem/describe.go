@@ -23,6 +23,9 @@ var methodNames = map[op][2]string{
 // FormulaName names the methods of a route, for the report. For pi it is the
 // name of a [Formula].
 func (a *Analysis) FormulaName(route Route) string {
+	if a.standIn {
+		return "a bound on the distance from a rational"
+	}
 	var names []string
 	for _, n := range reachable(a.root) {
 		name := methodNames[n.op][route]

@@ -94,9 +94,20 @@ func (g *graph) offsetOf(n *node) *offset {
 		return g.scaledOffset(n.a, n.b.rat)
 	case n.op == opDiv && n.b.folded():
 		return g.scaledOffset(n.a, new(big.Rat).Inv(n.b.rat))
+	case n.op == opDiv && n.a.folded():
+		return g.offsetOfQuotient(n.a, g.offsetOf(n.b))
 	default:
 		return nil
 	}
+}
+
+// offsetOfQuotient uses a/(r + d) - a/r = -a*d / (r*(r + d)), for |d| < |r|/4.
+func (g *graph) offsetOfQuotient(a *node, divisor *offset) *offset {
+	if divisor == nil || !divisor.rational.apart() || divisor.hi > divisor.rational.lo-3 {
+		return nil
+	}
+	r := divisor.rational
+	return &offset{rational: g.div(a, r), sign: -a.sign * divisor.sign, hi: a.hi + divisor.hi - 2*r.lo + 1}
 }
 
 func (g *graph) scaledOffset(n *node, r *big.Rat) *offset {

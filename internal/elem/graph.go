@@ -12,8 +12,12 @@ const (
 	analysisPrec = 192
 	// patience is 100,000 digits in bits: what is spent to tell a value from zero.
 	patience = 332_193
-	// mostRefinePrec keeps the analysis quick where even a first digit is dear.
-	mostRefinePrec = 1 << 20
+	// mostAngleBits is the longest integer part of an angle that a first estimate reduces.
+	mostAngleBits = 4096
+	// refineBudget bounds the work of all refinements, in the unit of step.work, so
+	// that no expression makes the analysis slow. It pays for about thirty
+	// functions at full patience.
+	refineBudget = 3000 * patience
 )
 
 // graph builds nodes bottom-up, and estimates each one as it is made.
@@ -26,6 +30,10 @@ type graph struct {
 	nodes    map[nodeKey]*node
 	// foldWork is how much exact arithmetic has been done, in products of words.
 	foldWork float64
+	// refineWork is what refinements have cost. One that the budget rules out
+	// sets gaveUp.
+	refineWork float64
+	gaveUp     bool
 }
 
 func newGraph(c *mp.Context) *graph {
@@ -79,7 +87,7 @@ func (g *graph) firstBall(n *node) *mp.Real {
 		return g.xBall
 	case n.op == opExp && n.a.vanishesExp():
 		return c.within(underflow)
-	case (n.op == opSin || n.op == opCos) && (!n.a.narrow() || n.a.hi > patience):
+	case (n.op == opSin || n.op == opCos) && (!n.a.narrow() || n.a.hi > mostAngleBits):
 		return c.within(0)
 	case n.op == opAtan && !n.a.steady():
 		return c.within(1)
@@ -116,11 +124,15 @@ func (g *graph) refineUpTo(n *node, good func(estimate) bool, most int64) bool {
 			break
 		}
 		steps := schedule(n, start+extra)
+		work := g.refineWork
 		for _, s := range steps {
-			if s.prec > mostRefinePrec {
-				return false
-			}
+			work += s.work()
 		}
+		if work > refineBudget {
+			g.gaveUp = true
+			return false
+		}
+		g.refineWork = work
 		c := &calc[*mp.Real]{ops: g.ops}
 		ball := c.run(steps, g.xBall)
 		// Only the radius of x or an underflow can keep a ball from shrinking.

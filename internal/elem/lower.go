@@ -25,9 +25,13 @@ func (g *graph) lower(e *expr.Expr, part *expr.Node) (*node, error) {
 			return nil, err
 		}
 	}
+	g.gaveUp = false
 	n, err := g.operation(part, args[0], args[1])
 	if err == nil {
 		err = g.checkSize(n)
+	}
+	if err != nil && g.gaveUp {
+		err = errors.New("it takes too much precision to tell whether this has a value within the limits")
 	}
 	if err != nil {
 		return nil, e.Errorf(part, "%v", err)

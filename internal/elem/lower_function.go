@@ -19,8 +19,9 @@ func (g *graph) function(op expr.Op, x *node) (*node, error) {
 		return nil, err
 	}
 	// By Lindemann's theorem, each of these is irrational at every rational but
-	// 0 or 1, where it has been folded.
-	if !n.folded() && x.nonzeroRational() && (x.folded() || math.Abs(x.hi) > 1 && x.apart()) {
+	// 0 or 1, where it has been folded if x is written out.
+	mayBeOne := !x.folded() && x.lo <= 0 && x.hi >= 0
+	if !n.folded() && x.nonzeroRational() && (!mayBeOne || op == expr.Exp) {
 		n.kind = Irrational
 	}
 	return n, nil

@@ -21,6 +21,21 @@ type step struct {
 	negligible bool
 }
 
+// work is the rough cost of a step, as the bits of a product that costs as much.
+func (s step) work() float64 {
+	const overhead, productsPerFunction = 1000, 100
+	bits := float64(s.prec + overhead)
+	switch s.node.op {
+	case opSin, opCos:
+		// A large angle is reduced with pi to as many more bits.
+		return productsPerFunction * (bits + max(s.node.a.hi, 0))
+	case opPi, opCatalan, opZeta3, opEuler, opExp, opLog, opAtan, opAGM:
+		return productsPerFunction * bits
+	default:
+		return bits
+	}
+}
+
 // demand is a node with the log2 of the error that it may have.
 type demand struct {
 	node  *node

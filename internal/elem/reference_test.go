@@ -22,8 +22,13 @@ func TestReferenceRows(t *testing.T) {
 	most := int64(100_000)
 	if testing.Short() {
 		most = 1000
+	} else if long() {
+		most = 1_000_000
 	}
 	for _, row := range reference.Rows(most, reference.Series, reference.Functions) {
+		if row.Set == reference.Series && row.Digits > 100_000 {
+			continue // The tests of whole jobs cover these.
+		}
 		t.Run(row.Name(), func(t *testing.T) {
 			checkRow(t, row, "", First)
 			checkRow(t, row, "", Second)
