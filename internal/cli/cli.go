@@ -42,6 +42,7 @@ func coordinatorCommand(c *console) *cobra.Command {
 		healthCommand,
 		planCommand,
 		bbpCommand,
+		benchCommand,
 		solveCommand,
 	} {
 		root.AddCommand(command(c))
