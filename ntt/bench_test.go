@@ -29,3 +29,19 @@ func BenchmarkMul(b *testing.B) {
 		}
 	}
 }
+
+// BenchmarkButterflies times one radix-4 pass in the first-level cache, which
+// is the limit that whole products are measured against.
+func BenchmarkButterflies(b *testing.B) {
+	for _, kind := range kernel.Supported() {
+		b.Run(kind.String(), func(b *testing.B) {
+			w, f := hire(), loopsFor(kind).field(0)
+			defer w.dismiss()
+			f.loops.fill(w.block, dense(w.block), f)
+			for b.Loop() {
+				f.loops.forward4(w.block, dense(w.block[:blockWords/4]), f.base.nodes[forward], 1, f)
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N)/blockWords, "ns/butterfly")
+		})
+	}
+}

@@ -127,36 +127,3 @@ func (j *job) convolveMatrix() *team {
 	t.wait()
 	return t
 }
-
-// bandWalk returns the walk over the top levels of a band.
-func (p *plan) bandWalk(m *modulus, data []uint64, band int) (k walk, start []uint64) {
-	width := p.bandLines * lineWords
-	k = walk{modulus: m, width: width, stride: p.rowStride}
-	if band+1 < p.bands() {
-		k.ahead.add(data[(band+1)*width:])
-	}
-	return k, data[band*width:]
-}
-
-func (p *plan) forwardBand(w *worker, m *modulus, data, x []uint64, band int) {
-	k, start := p.bandWalk(m, data, band)
-	p.splitBand(w, &k, start, x, band*p.bandLines)
-	k.down[0], k.downs = start, 1
-	k.whole(p.rows)
-}
-
-func (p *plan) inverseBand(m *modulus, data []uint64, band int) {
-	k, start := p.bandWalk(m, data, band)
-	k.up = start
-	k.whole(p.rows)
-}
-
-// walkRow walks a row, and prefetches the next if that follows.
-func (p *plan) walkRow(w *worker, k *walk, row int, followed bool) {
-	stride := p.rowStride / lineWords
-	next := none
-	if followed {
-		next = (row + 1) * stride
-	}
-	k.row(&w.tree, k.field.point(p.lines, row*p.rowLines), p.rowLevels, row*stride, next)
-}

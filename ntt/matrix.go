@@ -11,9 +11,9 @@ const (
 )
 
 // matrix views a long transform as rows, so that it crosses memory only twice.
-// The top levels work on bands of columns, which fit the cache,
-// and the other levels on one row at a time. Bands and rows
-// are also the threads' shares. A direct transform has one line in each row.
+// The top levels work on bands of columns and the others on one row at a time,
+// either of which fits the cache. Bands and rows are also the threads' shares.
+// A direct transform has one line in each row.
 type matrix struct {
 	rows      int
 	rowLevels int // a row has 4^rowLevels lines
@@ -52,4 +52,37 @@ func (m matrix) words() int { return m.rows * m.rowStride }
 // offset returns the word of a buffer at which a line starts.
 func (m *matrix) offset(line int) int {
 	return line>>(2*m.rowLevels)*m.rowStride + line&(m.rowLines-1)*lineWords
+}
+
+// bandWalk returns the walk over the top levels of a band.
+func (p *plan) bandWalk(m *modulus, data []uint64, band int) (k walk, start []uint64) {
+	width := p.bandLines * lineWords
+	k = walk{modulus: m, width: width, stride: p.rowStride}
+	if band+1 < p.bands() {
+		k.ahead.add(data[(band+1)*width:])
+	}
+	return k, data[band*width:]
+}
+
+func (p *plan) forwardBand(w *worker, m *modulus, data, x []uint64, band int) {
+	k, start := p.bandWalk(m, data, band)
+	p.splitBand(w, &k, start, x, band*p.bandLines)
+	k.down[0], k.downs = start, 1
+	k.whole(p.rows)
+}
+
+func (p *plan) inverseBand(m *modulus, data []uint64, band int) {
+	k, start := p.bandWalk(m, data, band)
+	k.up = start
+	k.whole(p.rows)
+}
+
+// walkRow walks a row, and prefetches the next if that follows.
+func (p *plan) walkRow(w *worker, k *walk, row int, followed bool) {
+	stride := p.rowStride / lineWords
+	next := none
+	if followed {
+		next = (row + 1) * stride
+	}
+	k.row(&w.tree, k.field.point(p.lines, row*p.rowLines), p.rowLevels, row*stride, next)
 }

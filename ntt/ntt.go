@@ -7,6 +7,10 @@
 // Start at [Multiplier.Mul]. To use an operand's transform in several
 // products, to add products before transforming back, or to multiply modulo
 // 2^(64k)-1, choose a [Shape] and call [Multiplier.Sum].
+//
+// To read the code, follow Sum: ladder.go chooses a size, job.go orders the
+// work, walk.go and tree.go are the transform, recombine.go makes limbs again,
+// and kernel.go specifies the inner loops.
 package ntt
 
 import (
