@@ -41,6 +41,8 @@ func coordinatorCommand(c *console) *cobra.Command {
 		membersCommand,
 		healthCommand,
 		planCommand,
+		verifyCommand,
+		digitsCommand,
 		bbpCommand,
 		benchCommand,
 		solveCommand,

@@ -7,6 +7,7 @@ import (
 	"os"
 	"syscall"
 
+	"github.com/ludolph-cluster/ludolph/internal/digits"
 	"github.com/ludolph-cluster/ludolph/internal/expr"
 	"github.com/ludolph-cluster/ludolph/internal/plan"
 	"github.com/ludolph-cluster/ludolph/verify"
@@ -86,6 +87,9 @@ func statusOf(err error) exitStatus {
 		return marked.status
 	}
 	if _, ok := errors.AsType[*expr.InputError](err); ok {
+		return statusBadInput
+	}
+	if _, ok := errors.AsType[*digits.FormatError](err); ok {
 		return statusBadInput
 	}
 	if _, ok := errors.AsType[*verify.Mismatch](err); ok {

@@ -9,6 +9,7 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/ludolph-cluster/ludolph/checkpoint"
 	"github.com/ludolph-cluster/ludolph/internal/bus"
@@ -46,51 +47,60 @@ func runCommand(c *console) *cobra.Command {
 		Args: oneExpression,
 		RunE: func(cmd *cobra.Command, args []string) error { return r.run(cmd.Context(), args[0]) },
 	}
-	r.request.register(cmd.Flags())
-	r.checkpoint.register(cmd.Flags())
-	r.out.register(cmd.Flags())
-	r.flags.register(cmd.Flags())
+	r.register(cmd.Flags())
 	return cmd
 }
 
-func (r *soloRun) run(ctx context.Context, expression string) error {
-	request, stem, err := r.request.parse(expression)
-	if err != nil {
-		return err
-	}
-	if r.flags.machine.threads == 0 && !r.flags.takesWorkers() {
-		return badInputf("with --threads 0 nothing would compute: add --listen, so that workers can join")
-	}
-	config, err := r.flags.config(r.console)
-	if err != nil {
-		return err
-	}
-	target, err := r.out.target(r.console, stem, request.Digits, request.Base)
-	if err != nil {
-		return err
-	}
-	r.folder = coordinator.SoloFolder(r.flags.machine.state, request)
-	target.Owner = r.folder
-	if err := r.checkRoom(request, config, target); err != nil {
-		return err
-	}
-	if err := r.takeFolder(); err != nil {
-		return err
-	}
-	config.member.Dir, target.SpoolDir = r.folder, r.folder
+func (r *soloRun) register(flags *pflag.FlagSet) {
+	r.request.register(flags)
+	r.checkpoint.register(flags)
+	r.out.register(flags)
+	r.flags.register(flags)
+}
 
-	var report verify.Report
-	if r.daemon, err = startDaemon(ctx, config); err == nil {
-		report, err = r.compute(ctx, bus.Submission{Request: request, CheckpointEvery: r.checkpoint.every}, target)
-	}
-	if err != nil && !r.isOver(err) {
-		return r.suspend(err)
-	}
-	r.clearAway()
+func (r *soloRun) run(ctx context.Context, expression string) error {
+	report, target, err := r.finish(ctx, expression)
 	if err != nil {
 		return err
 	}
 	return r.console.announce(report, target)
+}
+
+// finish takes a job to its written result.
+func (r *soloRun) finish(ctx context.Context, expression string) (report verify.Report, target output.Target, err error) {
+	request, stem, err := r.request.parse(expression)
+	if err != nil {
+		return report, target, err
+	}
+	if r.flags.machine.threads == 0 && !r.flags.takesWorkers() {
+		return report, target, badInputf("with --threads 0 nothing would compute: add --listen, so that workers can join")
+	}
+	config, err := r.flags.config(r.console)
+	if err != nil {
+		return report, target, err
+	}
+	target, err = r.out.target(r.console, stem, request.Digits, request.Base)
+	if err != nil {
+		return report, target, err
+	}
+	r.folder = coordinator.SoloFolder(r.flags.machine.state, request)
+	target.Owner = r.folder
+	if err := r.checkRoom(request, config, target); err != nil {
+		return report, target, err
+	}
+	if err := r.takeFolder(); err != nil {
+		return report, target, err
+	}
+	config.member.Dir, target.SpoolDir = r.folder, r.folder
+
+	if r.daemon, err = startDaemon(ctx, config); err == nil {
+		report, err = r.compute(ctx, bus.Submission{Request: request, CheckpointEvery: r.checkpoint.every}, target)
+	}
+	if err != nil && !r.isOver(err) {
+		return report, target, r.suspend(err)
+	}
+	r.clearAway()
+	return report, target, err
 }
 
 // takeFolder locks the job's folder, or does without one that cannot be written.

@@ -12,6 +12,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"strings"
 )
 
@@ -50,12 +51,13 @@ type Draft interface {
 
 // Begin starts an empty draft in the format that the target's name asks for.
 func (t Target) Begin() (Draft, error) {
-	name := strings.ToLower(t.Path)
-	switch {
-	case strings.HasSuffix(name, ".ycd"), strings.HasSuffix(name, ".zst"):
-		return nil, fmt.Errorf("cannot write %s: only plain text is supported", t.Path)
+	switch ending := strings.ToLower(filepath.Ext(t.Path)); {
+	case ending == ".ycd":
+		return t.beginYcd()
 	case t.BlockSize != 0:
 		return nil, errors.New("--block-size needs an --out that ends in .ycd")
+	case ending == ".zst":
+		return t.beginZst()
 	case t.Stream != nil || t.isDevice():
 		return &streamDraft{target: t}, nil
 	}
@@ -79,7 +81,7 @@ func (t Target) Check() error {
 		if strings.HasSuffix(t.Path, "/") || strings.HasSuffix(t.Path, string(os.PathSeparator)) {
 			return fmt.Errorf("%s names a folder: give --out a file name", t.Path)
 		}
-		if err := checkName(t.Path, t.Force); err != nil {
+		if err := t.checkNames(); err != nil {
 			return err
 		}
 		if err := checkName(t.Path+ReportSuffix, true); err != nil {
@@ -92,6 +94,16 @@ func (t Target) Check() error {
 		return err
 	}
 	draft.Discard()
+	return nil
+}
+
+// checkNames is checkName for all the files that the target may replace.
+func (t Target) checkNames() error {
+	for _, path := range append(t.olderMembers(), t.Path) {
+		if err := checkName(path, t.Force); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
