@@ -51,14 +51,6 @@ func (d Divisor) Div(z, x []uint64, high uint64) (remainder uint64) {
 	return r >> d.shift
 }
 
-// Mod returns x modulo d.
-func (d Divisor) Mod(x []uint64) (remainder uint64) {
-	for i := len(x) - 1; i >= 0; i-- {
-		_, remainder = d.Div2(remainder, x[i])
-	}
-	return remainder
-}
-
 // Inverse returns the inverse of an odd word modulo 2^64.
 func Inverse(odd uint64) uint64 {
 	inverse := 3*odd ^ 2 // right to 5 bits; each Newton step doubles that
@@ -66,23 +58,4 @@ func Inverse(odd uint64) uint64 {
 		inverse *= 2 - odd*inverse
 	}
 	return inverse
-}
-
-// DivExact sets z = x/d and reports whether d, which must not be zero,
-// divides x. If not, z is meaningless. It is faster than Divisor.Div.
-func (k Kernel) DivExact(z, x []uint64, d uint64) (exact bool) {
-	mustFit(len(z) == len(x))
-	var lost uint64
-	if twos := uint(bits.TrailingZeros64(d)); twos > 0 {
-		lost = k.Rsh(z, x, twos)
-		x, d = z, d>>twos
-	}
-	inverse := Inverse(d)
-	var owed, borrow uint64
-	for i, w := range x {
-		w, borrow = bits.Sub64(w, owed, borrow)
-		z[i] = w * inverse
-		owed, _ = bits.Mul64(z[i], d)
-	}
-	return lost|owed|borrow == 0
 }

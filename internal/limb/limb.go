@@ -77,17 +77,6 @@ func BitLen(x []uint64) int64 {
 	return 64*int64(len(x)-1) + int64(bits.Len64(x[len(x)-1]))
 }
 
-// TrailingZeros returns the number of zero bits below the lowest one bit of
-// x, and 64*len(x) for zero.
-func TrailingZeros(x []uint64) int64 {
-	for i, w := range x {
-		if w != 0 {
-			return 64*int64(i) + int64(bits.TrailingZeros64(w))
-		}
-	}
-	return 64 * int64(len(x))
-}
-
 func mustFit(lengthsFit bool) {
 	if !lengthsFit {
 		panic("limb: operand lengths do not fit")

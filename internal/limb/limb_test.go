@@ -80,7 +80,6 @@ func TestMeasuresAgreeWithBig(t *testing.T) {
 		require.Equal(t, toBig(x).Cmp(toBig(y)), Cmp(x, y))
 		require.EqualValues(t, toBig(x).BitLen(), BitLen(x))
 		require.Len(t, Norm(x), (toBig(x).BitLen()+63)/64)
-		require.EqualValues(t, toBig(x, 1).TrailingZeroBits(), TrailingZeros(x))
 	}
 }
 
