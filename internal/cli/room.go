@@ -19,16 +19,19 @@ func (r *soloRun) checkRoom(request task.Request, config daemonConfig, target ou
 	if _, err := os.Stat(r.folder); err == nil {
 		return nil
 	}
+	cluster := forecast.Cluster{Workers: 1, Threads: max(config.worker.Threads, 1), Memory: config.worker.Memory}
+	need, err := forecast.StoreNeeded(request, cluster)
+	if err != nil && !r.flags.takesWorkers() { // a larger worker may join
+		return err
+	}
 	path, shared := strings.CutPrefix(config.store, "dir:")
 	if !shared {
 		path = r.flags.machine.state
 	}
-	if shared || config.store == bus.FolderStore || config.store == store.NATS && r.flags.bus.natsURL == "" {
-		if space, err := disk.Measure(path); err == nil {
-			cluster := forecast.Cluster{Workers: 1, Threads: max(config.worker.Threads, 1), Memory: config.worker.Memory}
-			if err := forecast.CheckStore(request, cluster, path, space.Usable()); err != nil {
-				return advise(err, "use --state to pick a larger disk, or --store for a shared one")
-			}
+	onDisk := shared || config.store == bus.FolderStore || config.store == store.NATS && r.flags.bus.natsURL == ""
+	if space, err := disk.Measure(path); onDisk && err == nil {
+		if err := need.Check(path, space.Usable()); err != nil {
+			return advise(err, "use --state to pick a larger disk, or --store for a shared one")
 		}
 	}
 	return checkOutputRoom(request, target)

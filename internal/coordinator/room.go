@@ -33,8 +33,12 @@ func (r *reign) checkRoom(request task.Request) error {
 	for _, worker := range status.Workers {
 		cluster.Threads, cluster.Memory = max(cluster.Threads, worker.Threads), max(cluster.Memory, worker.Memory)
 	}
+	need, err := forecast.StoreNeeded(request, cluster)
+	if err != nil && len(status.Workers) > 0 {
+		return err
+	}
 	if free, known := r.freeBytes(); known {
-		return forecast.CheckStore(request, cluster, "the store", free)
+		return need.Check("the store", free)
 	}
 	return nil
 }

@@ -56,7 +56,8 @@ type Method string
 const (
 	// Simulated means that the scheduler ran every task on a modelled cluster.
 	Simulated Method = "simulated"
-	// Surveyed means that there were too many tasks for that. Each part of the
+	// Surveyed means that there were too many tasks for that, or that their
+	// modelled sizes went astray. Each part of the
 	// plan then takes as long as its longest chain, or as its work spread over
 	// all workers if that is longer.
 	Surveyed Method = "surveyed"
@@ -112,11 +113,13 @@ func Predict(request task.Request, cluster Cluster) (Forecast, error) {
 		return Forecast{}, err
 	}
 	forecast, err := survey(root, &cluster)
-	if err == nil && forecast.Tasks <= simulationLimit {
-		forecast, err = newSimulation(&cluster).run(root, forecast)
-	}
 	if err != nil {
 		return Forecast{}, err
+	}
+	if forecast.Tasks <= simulationLimit {
+		if simulated, err := newSimulation(&cluster).run(root, forecast); err == nil {
+			forecast = simulated
+		}
 	}
 	// A cluster's job is done when its result is in the store.
 	if cluster.Workers == 1 {

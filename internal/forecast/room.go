@@ -11,28 +11,34 @@ import (
 	"github.com/ludolph-cluster/ludolph/internal/task"
 )
 
-// CheckStore returns a *plan.Refusal if a job cannot fit in the workers' memory
-// and the free bytes of the store, which is called place. It takes a fraction of
-// a second, and in doubt lets the job start.
-func CheckStore(request task.Request, cluster Cluster, place string, free int64) error {
-	root, err := plan.Root(request)
-	if err != nil {
-		return err
-	}
+// Need is the room that a job takes in the store.
+type Need struct {
+	request task.Request
+	peak    float64
+	least   float64 // if the workers' memory is full as well
+}
+
+// StoreNeeded finds a job's Need in a fraction of a second. The error is a
+// *plan.Refusal, as for a task that fits no worker.
+func StoreNeeded(request task.Request, cluster Cluster) (Need, error) {
 	const trifle = 0.05 // seconds of work; such a job fits the smallest worker
-	if root.Work < trifle {
-		return nil
+	root, err := plan.Root(request)
+	if err != nil || root.Work < trifle {
+		return Need{}, err
 	}
 	cluster.Network = cmp.Or(cluster.Network, DefaultNetwork)
 	forecast, err := survey(root, &cluster)
-	if err != nil {
-		return err
-	}
-	if forecast.Store-float64(cluster.Workers)*float64(cluster.Memory) <= float64(free) {
+	return Need{request, forecast.Store, forecast.Store - float64(cluster.Workers)*float64(cluster.Memory)}, err
+}
+
+// Check returns a *plan.Refusal if the free bytes of the store, which is called
+// place, are surely too few.
+func (n Need) Check(place string, free int64) error {
+	if n.least <= float64(free) {
 		return nil
 	}
 	return &plan.Refusal{Reason: plan.TooLarge, Message: fmt.Sprintf("%.40s to %s digits needs about %s in %s, and %s is free",
-		request.Expr, humanize.Comma(request.Digits), Bytes(forecast.Store), place, Bytes(float64(free)))}
+		n.request.Expr, humanize.Comma(n.request.Digits), Bytes(n.peak), place, Bytes(float64(free)))}
 }
 
 // PackedBytes returns the size of a job's digits at their densest.

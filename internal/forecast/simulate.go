@@ -1,6 +1,7 @@
 package forecast
 
 import (
+	"errors"
 	"slices"
 	"sort"
 	"strconv"
@@ -30,6 +31,7 @@ type simulation struct {
 	observe func(sched.Record) // may be nil
 
 	usage    usage
+	surveyed Forecast
 	forecast Forecast
 }
 
@@ -66,6 +68,7 @@ func newSimulation(cluster *Cluster) *simulation {
 // run refines the forecast of a survey.
 func (s *simulation) run(root task.Node, surveyed Forecast) (Forecast, error) {
 	s.forecast = Forecast{Method: Simulated, LedgerWritten: surveyed.LedgerWritten, LedgerPeak: surveyed.LedgerPeak}
+	s.surveyed = surveyed
 	var err error
 	s.scheduler, err = sched.New(sched.NewState(), sched.Config{Planner: s, Epoch: 1, Network: s.cluster.Network}, time.Time{})
 	if err != nil {
@@ -90,11 +93,8 @@ func (s *simulation) run(root task.Node, surveyed Forecast) (Forecast, error) {
 		}
 	}
 
-	switch job, _ := s.scheduler.Job(jobID); {
-	case job.Failure != nil:
-		return Forecast{}, job.Failure
-	case job.State != sched.JobDone:
-		return Forecast{}, &plan.Refusal{Reason: plan.TooLarge, Message: "the job would wait for ever: " + job.Waiting}
+	if job, _ := s.scheduler.Job(jobID); job.State != sched.JobDone {
+		return Forecast{}, errAdrift
 	}
 	s.forecast.Seconds = s.now
 	s.forecast.divide(s.usage, s.cluster.Workers)
@@ -111,11 +111,21 @@ func (s *simulation) Decide(n task.Node, inputs []plan.Input, r plan.Resources, 
 		inputs[0].Parts[0].Real = &number
 	}
 	decision, err := s.planner.Decide(n, inputs, r, next)
-	if err == nil && decision.Expansion == nil {
-		s.priced[n.Outputs[0]] = pricedNode{inputs, decision.Cost}
+	if err != nil || decision.Expansion != nil {
+		return decision, err
 	}
-	return decision, err
+	s.priced[n.Outputs[0]] = pricedNode{inputs, decision.Cost}
+	tasks := float64(n.Tasks())
+	if s.forecast.Tasks+tasks > 2*s.surveyed.Tasks+100 || tasks*float64(decision.Cost.Written) > 2*s.surveyed.Store {
+		return decision, errAdrift
+	}
+	return decision, nil
 }
+
+// errAdrift ends a simulation that has left the survey far behind. Modelled
+// magnitudes are rough, and a long chain of squarings can make them absurd. The
+// survey models each operation as a whole, and so is spared that.
+var errAdrift = errors.New("the modelled numbers have drifted")
 
 func (s *simulation) at(when float64, event sched.Event) {
 	i := sort.Search(len(s.future), func(i int) bool { return s.future[i].at <= when })

@@ -176,5 +176,14 @@ func estimateUnfolded(op *task.Op, args []size) (estimate, error) {
 	if op.Kind == task.Merge {
 		total.results = estimateSeries(op.Terms).results
 	}
+	if op.Kind == task.Evaluate && r.err == nil {
+		// Every squaring of a value near 1 doubles the error of a guessed magnitude.
+		analysis, err := op.Job.Analyze()
+		if err != nil {
+			return estimate{}, err
+		}
+		bound := analysis.Log2Bound()
+		total.results[0].top = max(min(total.results[0].top, bound), min(bound, 0))
+	}
 	return total, r.err
 }

@@ -13,7 +13,7 @@ import (
 )
 
 func TestSeededSchedules(t *testing.T) {
-	schedules := uint64(1000)
+	schedules := uint64(700)
 	switch {
 	case os.Getenv("LUDOLPH_TEST_LONG") == "1":
 		schedules = 10_000

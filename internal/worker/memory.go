@@ -50,7 +50,7 @@ func NewBudget(total int64, carriesStore bool) (Budget, error) {
 
 // Resident estimates the process's peak when its values and task peak at that
 // many bytes.
-func (b Budget) Resident(values int64) int64 { return values + programMemory + leastHeap/2 }
+func (b Budget) Resident(values int64) int64 { return values + programMemory + leastHeap }
 
 // Enforce sets the limits of the whole process.
 func (b Budget) Enforce() {
