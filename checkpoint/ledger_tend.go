@@ -33,7 +33,7 @@ func (l *Ledger) profile() profile {
 // tend looks at the other nodes now and then. An empty node founds the ledger
 // if it should, and the leader brings the membership in line with who is there.
 func (l *Ledger) tend() {
-	for {
+	for complaint := ""; ; {
 		committed := l.raft.CommitIndex()
 		pause := tendEvery
 		var err error
@@ -43,8 +43,9 @@ func (l *Ledger) tend() {
 		} else if seen := l.survey(addressesOf(servers)); l.raft.State() == raft.Leader {
 			err = l.mend(l.life, seen, committed)
 		}
-		if err != nil && l.life.Err() == nil {
-			l.logger.Warn("cannot change the ledger's members", "error", err)
+		if err != nil && l.life.Err() == nil && err.Error() != complaint {
+			complaint = err.Error()
+			l.logger.Warn("cannot set up the ledger's members", "error", err)
 		}
 		select {
 		case <-time.After(pause):
@@ -89,6 +90,11 @@ func (l *Ledger) survey(addresses []string) map[string]profile {
 func (l *Ledger) found() error {
 	peers := slices.Compact(slices.Sorted(slices.Values(l.transport.network.Peers)))
 	seen := l.survey(peers)
+	for _, address := range peers {
+		if node, up := seen[address]; up && node.Address != address {
+			return checkAddress(address, node)
+		}
+	}
 	if len(peers) == 0 || peers[0] != l.transport.network.Address {
 		return nil
 	}
@@ -97,9 +103,6 @@ func (l *Ledger) found() error {
 		node, up := seen[address]
 		if !up || node.Cluster != "" {
 			return nil
-		}
-		if err := checkAddress(address, node); err != nil {
-			return err
 		}
 		servers = append(servers, raft.Server{ID: raft.ServerID(node.ID), Address: raftAddress(node.ID, address)})
 	}
