@@ -41,7 +41,7 @@ func TestMain(m *testing.M) {
 
 // build runs when the first test needs a program, so skipped tests cost nothing.
 var build = sync.OnceValue(func() error {
-	output, err := exec.CommandContext(context.Background(), "go", "build", "-o", binaries, "../../cmd/...").CombinedOutput()
+	output, err := exec.CommandContext(context.Background(), "go", "build", "-ldflags=-s", "-o", binaries, "../../cmd/...").CombinedOutput()
 	if err != nil {
 		return fmt.Errorf("%w: %s", err, output)
 	}
@@ -89,6 +89,12 @@ func (r *transcript) String() string {
 	return r.text.String()
 }
 
+func (r *transcript) reset() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.text = bytes.Buffer{}
+}
+
 // process is a command that can be started, killed and started again. Its
 // transcripts run on through restarts.
 type process struct {
@@ -116,7 +122,7 @@ func outside(t *testing.T, argv ...string) *process {
 	p := &process{t: t, argv: argv, dir: t.TempDir()}
 	t.Cleanup(func() {
 		p.kill()
-		if log := p.stderr.String(); t.Failed() && log != "" {
+		if log := p.stderr.String(); t.Failed() && log != "" && !p.cmd.ProcessState.Success() {
 			t.Logf("%s:\n%s", strings.Join(p.argv, " "), log[max(len(log)-logTail, 0):])
 		}
 	})
