@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"os"
@@ -9,13 +8,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 )
-
-// inProcess runs the coordinator with an empty environment.
-func inProcess(ctx context.Context, args ...string) (status exitStatus, stdout, stderr string) {
-	var out, complaints bytes.Buffer
-	status = execute(ctx, coordinatorCommand, newConsole(&out, &complaints, func(string) string { return "" }), args)
-	return status, out.String(), complaints.String()
-}
 
 func TestBBPPrintsDigits(t *testing.T) {
 	status, stdout, _ := inProcess(t.Context(), "bbp", "1")

@@ -63,6 +63,7 @@ func (f *downloadFlags) run(ctx context.Context, c *console, id sched.JobID) err
 	if expression, err := expr.Parse(job.Expr); err == nil {
 		stem = expression.FileStem(job.Digits, job.Base)
 	}
+	f.out.owner = string(id)
 	target, err := f.out.target(c, stem, job.Digits, job.Base)
 	if err != nil {
 		return err

@@ -49,7 +49,7 @@ func execute(ctx context.Context, build program, c *console, args []string) (sta
 	flags.BoolVarP(&c.quiet, "quiet", "q", false, "print errors only")
 	flags.BoolVar(&c.json, "json", false, "print one JSON document on standard output")
 	flags.Var(choice(&c.logFormat, logText, logJSON), "log-format", "how logs are written: text or json")
-	flags.BoolVar(&c.verbose, "verbose", false, "log every task and transfer")
+	flags.BoolVar(&c.verbose, "verbose", false, "log each task, and what NATS and raft say")
 	flags.StringVar(&profile, "cpu-profile", "", "write a CPU profile to this file")
 	flags.Lookup("cpu-profile").Hidden = true
 

@@ -15,6 +15,8 @@ type outFlags struct {
 	path      string
 	force     bool
 	blockSize int64
+
+	owner string // see output.Target
 }
 
 func (f *outFlags) register(flags *pflag.FlagSet) {
@@ -26,7 +28,7 @@ func (f *outFlags) register(flags *pflag.FlagSet) {
 // target decides where the digits go, and makes sure now that they can be
 // written there. The stem names the file if the user has not.
 func (f *outFlags) target(c *console, stem string, digits int64, base int) (output.Target, error) {
-	target := output.Target{Path: f.path, Force: f.force, Digits: digits, Base: base, BlockSize: f.blockSize}
+	target := output.Target{Path: f.path, Force: f.force, Digits: digits, Base: base, BlockSize: f.blockSize, Owner: f.owner}
 	switch {
 	case f.path == "-" && c.json:
 		return target, badInputf("--json and --out - both need standard output: give --out a file")

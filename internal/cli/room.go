@@ -2,20 +2,18 @@ package cli
 
 import (
 	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/ludolph-cluster/ludolph/internal/bus"
 	"github.com/ludolph-cluster/ludolph/internal/disk"
 	"github.com/ludolph-cluster/ludolph/internal/forecast"
-	"github.com/ludolph-cluster/ludolph/internal/output"
 	"github.com/ludolph-cluster/ludolph/internal/store"
 	"github.com/ludolph-cluster/ludolph/internal/task"
 )
 
-// checkRoom refuses a job that the disks cannot hold. One that has begun is let
+// checkRoom refuses a job that the store's disk cannot hold. One that has begun is let
 // through, since what it has saved is among the space in use.
-func (r *soloRun) checkRoom(request task.Request, config daemonConfig, target output.Target) error {
+func (r *soloRun) checkRoom(request task.Request, config daemonConfig) error {
 	if _, err := os.Stat(r.folder); err == nil {
 		return nil
 	}
@@ -33,21 +31,6 @@ func (r *soloRun) checkRoom(request task.Request, config daemonConfig, target ou
 		if err := need.Check(path, space.Usable()); err != nil {
 			return advise(err, "use --state to pick a larger disk, or --store for a shared one")
 		}
-	}
-	return checkOutputRoom(request, target)
-}
-
-func checkOutputRoom(request task.Request, target output.Target) error {
-	if target.Path == "" {
-		return nil
-	}
-	needed := float64(request.Digits)
-	if ending := filepath.Ext(target.Path); ending == ".zst" || ending == ".ycd" {
-		needed = forecast.PackedBytes(request)
-	}
-	if space, err := disk.Measure(target.Path); err == nil && needed > float64(space.Free) {
-		return badInputf("%s needs about %s, and %s is free there\nuse --out to pick a larger disk",
-			target.Path, forecast.Bytes(needed), forecast.Bytes(float64(space.Free)))
 	}
 	return nil
 }

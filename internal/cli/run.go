@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"math"
+	"path/filepath"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -79,13 +80,13 @@ func (r *soloRun) finish(ctx context.Context, expression string) (report verify.
 	if err != nil {
 		return report, target, err
 	}
+	r.folder = coordinator.SoloFolder(r.flags.machine.state, request)
+	r.out.owner = filepath.Base(r.folder)
 	target, err = r.out.target(r.console, stem, request.Digits, request.Base)
 	if err != nil {
 		return report, target, err
 	}
-	r.folder = coordinator.SoloFolder(r.flags.machine.state, request)
-	target.Owner = r.folder
-	if err := r.checkRoom(request, config, target); err != nil {
+	if err := r.checkRoom(request, config); err != nil {
 		return report, target, err
 	}
 	if err := r.takeFolder(); err != nil {

@@ -11,9 +11,14 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/ludolph-cluster/ludolph/internal/disk"
 )
 
 // ReportSuffix is added to the name of a digit file to name its report.
@@ -67,7 +72,7 @@ func (t Target) Begin() (Draft, error) {
 // Continue is Begin, but goes on from the draft that the same Owner left, if
 // the format allows. It returns how many of the size bytes of text are there.
 func (t Target) Continue(size int64) (Draft, int64, error) {
-	if left, err := os.Stat(t.draftName(t.resolved())); err == nil && left.Size() <= size {
+	if left, err := os.Stat(t.draftName(t.resolved())); t.Stream == nil && err == nil && left.Size() <= size {
 		draft, err := t.openText(os.O_APPEND)
 		return draft, left.Size(), err
 	}
@@ -88,12 +93,32 @@ func (t Target) Check() error {
 			return err
 		}
 	}
-	t.Owner = fmt.Sprint("probe ", os.Getpid())
-	draft, err := t.Begin()
+	probe := t
+	probe.Owner = fmt.Sprint("probe ", os.Getpid())
+	draft, err := probe.Begin()
 	if err != nil {
 		return err
 	}
-	draft.Discard()
+	defer draft.Discard()
+	switch draft.(type) {
+	case *streamDraft:
+		return nil
+	case *textDraft:
+		return t.checkRoom(t.Digits)
+	}
+	return t.checkRoom(int64(float64(t.Digits) * math.Log2(float64(t.Base)) / 8))
+}
+
+// checkRoom counts the draft that a broken download has left as room.
+func (t Target) checkRoom(needed int64) error {
+	space, err := disk.Measure(t.resolved())
+	if left, err := os.Stat(t.draftName(t.resolved())); err == nil {
+		space.Free += left.Size()
+	}
+	if err == nil && space.Free < needed {
+		return fmt.Errorf("%s needs %s, and %s is free\nuse --out to pick a larger disk",
+			t.Path, humanize.Bytes(uint64(needed)), humanize.Bytes(uint64(space.Free)))
+	}
 	return nil
 }
 
