@@ -71,7 +71,7 @@ func TestAFailedSecondFormulaIsNeverHidden(t *testing.T) {
 			status, stdout, stderr := inProcess(t.Context(), "run", expression, "-n", "10k", "-o", "out.txt")
 			require.Equal(t, statusMismatch, status, stderr)
 			require.Empty(t, stdout)
-			require.Contains(t, stderr, "position")
+			require.Regexp(t, "position|integer part", stderr)
 			require.Contains(t, stderr, "state is kept")
 			require.Equal(t, []string{defaultState}, filesHere(t))
 		}

@@ -200,10 +200,6 @@ func (r *soloRun) storeIsElsewhere() bool {
 }
 
 func (r *soloRun) emptyStore() error {
-	// Nothing may be on its way into the store.
-	if err := r.daemon.coordinator.Suspend(r.daemon.life); err != nil {
-		r.console.log.Info("not everything could be saved", "error", err)
-	}
 	opened, err := r.daemon.stores.Open(r.daemon.life, r.job.Store)
 	if err != nil {
 		return fmt.Errorf("open %s: %w", r.job.Store, err)

@@ -98,7 +98,7 @@ func TestAnUnverifiedResultSaysSo(t *testing.T) {
 
 func TestAValueOnABoundaryIsWrittenButNotProved(t *testing.T) {
 	t.Chdir(t.TempDir())
-	status, stdout, stderr := inProcess(t.Context(), "run", "pi/pi", "-n", "5", "--json", "-o", "one.txt")
+	status, stdout, stderr := inProcess(t.Context(), "run", "log(e)", "-n", "5", "--json", "-o", "one.txt")
 	require.Equal(t, statusUnproved, status, stderr)
 	require.Contains(t, stderr, "not proved")
 	require.False(t, decodeJSON[verify.Report](t, stdout).Proved)

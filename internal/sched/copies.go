@@ -133,7 +133,7 @@ func (s *Scheduler) tendPart(j *job, p *part) {
 }
 
 func (s *Scheduler) mustSave(j *job, p *part) bool {
-	if j.State == JobDone && j.mayStayInMemory(p) {
+	if j.State == JobDone && j.mayStayInMemory(p) && s.suspension == nil {
 		return false
 	}
 	return p.due || j.State != JobRunning || s.suspension != nil || j.Submission.CheckpointEvery == 0 ||

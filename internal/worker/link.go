@@ -152,13 +152,13 @@ func (w *Worker) receive(order bus.Order, fromQueue bool) {
 
 // leave begins the hand-over, unless there is nothing to hand over.
 func (w *Worker) leave() {
+	w.leaving = true
+	w.report(bus.Report{Leaving: true})
 	if len(w.running) == 0 && len(w.values.refs()) == 0 {
 		w.Abandon()
 		return
 	}
 	w.config.Log.Info("handing over before leaving")
-	w.leaving = true
-	w.report(bus.Report{Leaving: true})
 }
 
 // Health says why the worker cannot be given tasks, or nil. Any goroutine may call it.
