@@ -1,0 +1,96 @@
+package bus
+
+import (
+	"context"
+	"encoding/binary"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/stretchr/testify/require"
+
+	"github.com/ludolph-cluster/ludolph/internal/plan"
+	"github.com/ludolph-cluster/ludolph/internal/sched"
+)
+
+func testCluster(t *testing.T) Cluster {
+	t.Helper()
+	server, err := StartServer(t.Context(), ServerConfig{Dir: t.TempDir()})
+	require.NoError(t, err)
+	t.Cleanup(func() { require.NoError(t, server.Close()) })
+	conn, err := Connect(t.Context(), ConnectConfig{Server: server})
+	require.NoError(t, err)
+	t.Cleanup(conn.Close)
+	return Cluster{Conn: conn, Name: "test"}
+}
+
+func TestEachWorkerPullsItsOwnOrdersOnceAndInOrder(t *testing.T) {
+	c := testCluster(t)
+	require.NoError(t, c.EnsureQueue(t.Context(), 1))
+	mine, other := NewInstance(), NewInstance()
+	const count = 3 * queuePrefetch
+	for seq := range uint64(count) {
+		require.NoError(t, c.SendOrder(mine, Order{Seq: seq}, false))
+	}
+	require.NoError(t, c.SendOrder(other, Order{Release: true}, false))
+
+	ctx, stop := context.WithTimeout(t.Context(), time.Minute)
+	defer stop()
+	var next uint64
+	err := c.PullOrders(ctx, mine, func(order Order) {
+		require.Equal(t, Order{Seq: next}, order)
+		if next++; next == count {
+			stop()
+		}
+	})
+	require.ErrorIs(t, err, context.Canceled)
+	require.Eventually(t, func() bool {
+		queue, err := c.JetStream.Stream(t.Context(), c.queueName())
+		return err == nil && queue.CachedInfo().State.Msgs == 1
+	}, time.Minute, 10*time.Millisecond, "only the other worker's order is left")
+}
+
+func TestCallsCarryLongAnswersAndDenials(t *testing.T) {
+	c := testCluster(t)
+	_, err := StatusCall.Do(t.Context(), c, StatusQuery{})
+	require.ErrorIs(t, err, ErrNoLeader)
+
+	long := Status{Leader: strings.Repeat("more than a message holds ", 100_000)}
+	stop, err := StatusCall.Serve(c, 1, func(query StatusQuery) (Status, error) {
+		if query.Job != "" {
+			return Status{}, &Denial{Reason: plan.Reason(query.Job), Message: "no"}
+		}
+		return long, nil
+	})
+	require.NoError(t, err)
+	defer stop()
+
+	status, err := StatusCall.Do(t.Context(), c, StatusQuery{})
+	require.NoError(t, err)
+	require.Len(t, status.Leader, len(long.Leader))
+	_, err = StatusCall.Do(t.Context(), c, StatusQuery{Job: sched.JobID(NotDone)})
+	require.Equal(t, &Denial{Reason: NotDone, Message: "no"}, err)
+	_, err = StatusCall.Do(t.Context(), c, StatusQuery{Job: sched.JobID(Deposed)})
+	require.ErrorIs(t, err, ErrNoLeader)
+
+	_, err = StatusCall.Do(t.Context(), Cluster{Conn: c.Conn, Name: "another"}, StatusQuery{})
+	require.ErrorIs(t, err, ErrNoLeader, "clusters on one system stay apart")
+}
+
+func TestAnotherProtocolIsToldOursAndNotHeard(t *testing.T) {
+	c := testCluster(t)
+	stop, err := c.ListenToReports(func(Report) { t.Error("a report in another protocol was heard") })
+	require.NoError(t, err)
+	defer stop()
+	request := &nats.Msg{Subject: "test.reports", Header: nats.Header{protocolHeader: {"2"}}, Data: []byte(`{"instance":"A"}`)}
+	reply, err := c.NATS.RequestMsg(request, time.Minute)
+	require.NoError(t, err)
+	require.Equal(t, Protocol, reply.Header.Get(protocolHeader))
+}
+
+func TestAMessageThatWouldInflateTooFarIsRefused(t *testing.T) {
+	header := nats.Header{protocolHeader: {Protocol}, encodingHeader: {encodingS2}}
+	_, err := decode[Report](header, binary.AppendUvarint(nil, maxDecoded+1))
+	require.ErrorContains(t, err, "over the limit")
+}
