@@ -11,7 +11,7 @@ import (
 const (
 	// queueMemory is how long the orders and the consumer of a dead worker last.
 	queueMemory = time.Minute
-	queueBytes  = 64 << 20
+	queueBytes  = 8 << 20
 	// queuePrefetch covers a task and the saves and drops around it. Orders are
 	// for one worker anyway, so none waits here that another could have taken.
 	queuePrefetch = 64

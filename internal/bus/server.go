@@ -111,6 +111,8 @@ func (s *Server) natsOptions(dir string) (*server.Options, error) {
 		StoreDir:               dir,
 		// Writers keep to the room that there is now. A limit here would be fixed at the start.
 		JetStreamMaxStore: 1 << 60,
+		// Left unset, this would follow Go's memory limit, and a small one would refuse the queue.
+		JetStreamMaxMemory: 4 * queueBytes,
 		// The ledger may point at whatever JetStream has acknowledged.
 		SyncAlways: true,
 	}

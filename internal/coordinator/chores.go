@@ -16,6 +16,8 @@ const (
 	abandonedAfter = 10 * time.Minute
 	// queueCheckEvery limits how often the work queue is looked after.
 	queueCheckEvery = 2 * time.Second
+	// queueExcuses is how many failures to create it are more than an election explains.
+	queueExcuses = 4
 )
 
 // chore does something to a store, away from the loop. What fails is made up
@@ -59,9 +61,13 @@ func (r *reign) sweep(action sched.Sweep) {
 // keepQueue creates the work queue, and again whenever it seems to be gone, as
 // it is after a restart of a NATS system that others run.
 func (r *reign) keepQueue() {
-	for {
-		if err := r.Cluster.EnsureQueue(r.life, r.Node.Replicas()); err != nil && r.life.Err() == nil {
-			r.Log.Debug("orders go around the work queue", "cause", err)
+	for failures := 0; ; {
+		err := r.Cluster.EnsureQueue(r.life, r.Node.Replicas())
+		if failures++; err == nil {
+			failures = 0
+		}
+		if failures == queueExcuses && r.life.Err() == nil {
+			r.Log.Warn("there is no work queue, so orders go straight to the workers", "cause", err)
 		}
 		select {
 		case <-time.After(queueCheckEvery):

@@ -3,7 +3,6 @@ package forecast
 import (
 	"cmp"
 	"fmt"
-	"math"
 
 	"github.com/dustin/go-humanize"
 
@@ -39,11 +38,6 @@ func (n Need) Check(place string, free int64) error {
 	}
 	return &plan.Refusal{Reason: plan.TooLarge, Message: fmt.Sprintf("%.40s to %s digits needs about %s in %s, and %s is free",
 		n.request.Expr, humanize.Comma(n.request.Digits), Bytes(n.peak), place, Bytes(float64(free)))}
-}
-
-// PackedBytes returns the size of a job's digits at their densest.
-func PackedBytes(request task.Request) float64 {
-	return float64(request.Digits) * math.Log2(float64(request.Base)) / 8
 }
 
 // Bytes writes a size of any magnitude in three figures.
