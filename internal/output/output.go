@@ -56,7 +56,7 @@ type Draft interface {
 
 // Begin starts an empty draft in the format that the target's name asks for.
 func (t Target) Begin() (Draft, error) {
-	switch ending := strings.ToLower(filepath.Ext(t.Path)); {
+	switch ending := t.ending(); {
 	case ending == ".ycd":
 		return t.beginYcd()
 	case t.BlockSize != 0:
@@ -72,12 +72,20 @@ func (t Target) Begin() (Draft, error) {
 // Continue is Begin, but goes on from the draft that the same Owner left, if
 // the format allows. It returns how many of the size bytes of text are there.
 func (t Target) Continue(size int64) (Draft, int64, error) {
-	if left, err := os.Stat(t.draftName(t.resolved())); t.Stream == nil && err == nil && left.Size() <= size {
+	left, err := os.Stat(t.draftName(t.resolved()))
+	if err == nil && left.Size() <= size && t.isPlainFile() {
 		draft, err := t.openText(os.O_APPEND)
 		return draft, left.Size(), err
 	}
 	draft, err := t.Begin()
 	return draft, 0, err
+}
+
+func (t Target) ending() string { return strings.ToLower(filepath.Ext(t.Path)) }
+
+// isPlainFile reports whether a draft's bytes are the text itself.
+func (t Target) isPlainFile() bool {
+	return t.Stream == nil && t.ending() != ".ycd" && t.ending() != ".zst"
 }
 
 // Check finds out whether the target can be written, and leaves no trace.

@@ -119,6 +119,15 @@ func TestADraftIsContinuedByItsOwnerAlone(t *testing.T) {
 	require.Equal(t, "3.1415", readBack(t, draft))
 }
 
+func TestAPackedDraftThatACrashLeftIsBegunAgain(t *testing.T) {
+	target := Target{Path: filepath.Join(t.TempDir(), "pi.txt.zst"), Digits: 4, Base: 10}
+	require.NoError(t, os.WriteFile(target.draftName(target.Path), []byte("(zs"), 0o600))
+	draft, kept, err := target.Continue(6)
+	require.NoError(t, err)
+	defer draft.Discard()
+	require.Zero(t, kept)
+}
+
 func TestAStreamGetsNothingBeforeTheCommit(t *testing.T) {
 	for _, length := range []int{10, spoolInMemory + 10} {
 		var stream bytes.Buffer
