@@ -31,6 +31,8 @@ func benchCommand(c *console) *cobra.Command {
 		Short: "Measure this machine",
 		Long: `Measure products by size and thread count, the Newton operations in units of one product,
 the cost of each zero finder, and a whole job by phase. It takes under a minute.`,
+		Example: `  coordinator bench
+  coordinator bench --kernel avx2 --json`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if limbs < measure.FewestLimbs || limbs > measure.MostLimbs {
