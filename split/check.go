@@ -6,7 +6,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/ludolph-cluster/ludolph/internal/dyadic"
 	"github.com/ludolph-cluster/ludolph/internal/limb"
 	"github.com/ludolph-cluster/ludolph/mp"
 )
@@ -15,32 +14,27 @@ import (
 type residues = Tuple[limb.Residue]
 
 // recurrence sums a series term by term modulo the prime, which predicts the
-// residues of an exact subtree at a hundredth of its cost.
+// residues of an exact subtree at a few hundredths of its cost.
 type recurrence struct {
 	leaves            *leaves
 	num, den, divisor limb.Residue   // what the groups of the leaves lack
 	weight            []limb.Residue // the highest coefficient first
-	// blind says that a constant is a multiple of the prime. Then it would
-	// wipe out the trace of a fault. No linear factor is ever that large.
-	blind bool
 }
 
 func newRecurrence(c *mp.Context, s *Series, l *leaves, argument *mp.Real) *recurrence {
-	residue := func(n *big.Int) limb.Residue { return limb.Residue(c.Residue(c.ConstBig(n))) }
 	outside := func(p wordProduct) limb.Residue {
 		if p.negative {
-			return residue(orOne(p.long)).Neg()
+			return residueOf(c, orOne(p.long)).Neg()
 		}
-		return residue(orOne(p.long))
+		return residueOf(c, orOne(p.long))
 	}
-	r := &recurrence{leaves: l, num: outside(l.num), den: outside(l.den), divisor: residue(orOne(s.Divisor))}
+	r := &recurrence{leaves: l, num: outside(l.num), den: outside(l.den), divisor: residueOf(c, orOne(s.Divisor))}
 	if argument != nil {
 		r.num = r.num.Mul(limb.Residue(c.Residue(argument)))
 	}
 	for _, coefficient := range slices.Backward(s.weight()) {
-		r.weight = append(r.weight, residue(coefficient))
+		r.weight = append(r.weight, residueOf(c, coefficient))
 	}
-	r.blind = r.num.Mul(r.divisor).Mul(residue(s.Num.constant())).Mul(residue(s.Den.constant())) == 0
 	return r
 }
 
@@ -124,23 +118,41 @@ func (t *tree) predict(c *mp.Context, n node) residues {
 	return z
 }
 
-// check fails unless z is the tuple of the range r at a depth. Its values then
-// carry their residues.
-func (t *tree) check(w *dyadic.Workspace, r Range, depth int, z Tuple[*mp.Real]) {
-	c, values := w.Context, z.Slots(t.series, r)
-	if t.recurrence.blind {
-		again := t.reals(w, r, depth)
-		for i, other := range again.Slots(t.series, r) {
-			if x, y := *values[i], *other; x.Header() != y.Header() || !slices.Equal(x.Words(), y.Words()) {
-				c.Fail(fmt.Errorf("%w: terms %d to %d gave two different results", mp.ErrCheck, r.From, r.To))
-			}
-			c.Free(*other)
-		}
-	}
+// check fails unless z is the exact tuple of the range r at a depth. Its values
+// then carry their residues.
+func (t *tree) check(c *mp.Context, r Range, depth int, z Tuple[*mp.Real]) {
+	values := z.Slots(t.series, r)
 	predicted := t.predict(c, node{from: r.From, to: r.To, depth: depth})
 	for i, want := range predicted.Slots(t.series, r) {
 		if c.Residue(*values[i]) != uint64(*want) {
 			c.Fail(fmt.Errorf("%w: terms %d to %d contradict their recurrence", mp.ErrCheck, r.From, r.To))
 		}
 	}
+}
+
+// eludesResidues reports whether a constant of the series is a multiple of the
+// prime, so that a product with it wipes out the trace of a fault. No linear
+// factor is ever that large.
+func (s *Series) eludesResidues(c *mp.Context, x *mp.Real) bool {
+	vanishes := func(n *big.Int) bool { return n.Sign() != 0 && residueOf(c, n) == 0 }
+	return vanishes(s.Num.constant()) || vanishes(s.Den.constant()) || vanishes(orOne(s.Divisor)) ||
+		x != nil && x.Sign() != 0 && c.Residue(x) == 0
+}
+
+// checkByRepeating fails unless a second evaluation gives z again.
+func (s *Series) checkByRepeating(c *mp.Context, r Range, x *mp.Real, z Tuple[*mp.Real]) {
+	values, again := z.Slots(s, r), s.evaluate(c, r, x)
+	for i, slot := range again.Slots(s, r) {
+		first, second := *values[i], *slot
+		if first.Header() != second.Header() || !slices.Equal(first.Words(), second.Words()) {
+			c.Fail(fmt.Errorf("%w: terms %d to %d gave two different results", mp.ErrCheck, r.From, r.To))
+		}
+		c.Free(second)
+	}
+}
+
+func residueOf(c *mp.Context, n *big.Int) limb.Residue {
+	x := c.ConstBig(n)
+	defer c.Free(x)
+	return limb.Residue(c.Residue(x))
 }

@@ -1,80 +1,88 @@
 package split
 
-import "math"
+import (
+	"math"
 
-// Estimate predicts what [Evaluate] makes of a range.
+	"github.com/ludolph-cluster/ludolph/ntt"
+)
+
+// Estimate predicts what [Evaluate] makes of a range, and what that costs.
 type Estimate struct {
 	// P, Q and T are about the lengths in bits of the mantissas in the tuple.
 	// DQ and DT are as long as Q and T.
 	P, Q, T int64
 	// Seconds is the time on one core with the avx512 kernel.
 	Seconds float64
+	// Bytes is the most memory that is in use at once, with a margin.
+	Bytes int64
 }
 
 // Estimate takes some microseconds, however long the range is.
 func (s *Series) Estimate(r Range) Estimate {
 	l := s.layout(r)
-	size, prec := l.nodeSize(0), float64(r.Precision)
-	estimate := Estimate{Q: roundUp(min(size.q, prec)), T: roundUp(min(size.t, prec))}
+	size := l.roundedSize(0)
+	estimate := Estimate{Q: roundUp(size.q), T: roundUp(size.t), Seconds: l.seconds(), Bytes: l.bytes()}
 	if s.hasP(r) {
 		estimate.P = min(roundUp(size.p), s.precisionAt(r, r.To))
 	}
-
-	// The merges of a level take their operands from the level below.
-	for depth := 1; l.shortest(depth) > 0; depth++ {
-		size := l.nodeSize(depth)
-		p, q, t := min(size.p, prec), min(size.q, prec), min(size.t, prec)
-		bits := mul(2.5, t+q)
-		if s.hasP(Range{}) {
-			bits += mul(1.5, t) + mul(3, p)
-		}
-		if s.Harmonic {
-			bits = mul(bits, 2.8)
-		}
-		estimate.Seconds += mul(math.Ldexp(bits, depth), bitSeconds(t))
-	}
-	estimate.Seconds += mul(float64(r.To-r.From), termSeconds)
 	return estimate
 }
 
-// The cost model is fitted to BenchmarkEvaluate.
-const termSeconds = 10e-9
-
-// bitSeconds is the time that a transform takes for each bit, or its share of
-// a direct product, if the operands have the given size.
-func bitSeconds(size float64) float64 {
-	return mul(max(log2(size+1)-8, 2), 0.005e-9)
+func (l *layout) roundedSize(depth int) size {
+	z, prec := l.nodeSize(depth), float64(l.root.Precision)
+	return size{p: min(z.p, prec), q: min(z.q, prec), t: min(z.t, prec)}
 }
 
-// size holds lengths of mantissas in bits.
-type size struct{ p, q, t float64 }
-
-// exactSize is the size of the tuple of a range if nothing is rounded.
-func (s *Series) exactSize(from, to int64) size {
-	n := float64(to - from)
-	p, pTwos := s.Num.size(from, to)
-	q, qTwos := s.Den.size(from, to)
-	if x := s.Argument; x != nil {
-		p += mul(n, float64(x.Bits))
-		pTwos += mul(n, float64(x.Log2-x.Bits))
+// seconds counts the bits that go through transforms. Its constants are fitted
+// to BenchmarkEvaluate.
+func (l *layout) seconds() float64 {
+	s := l.series
+	leafSeconds := 10e-9 + mul(l.termSize.p+l.termSize.t, 0.4e-9)
+	if len(s.Num.Factors) == 0 {
+		leafSeconds = 12e-9
 	}
-	// The terms of T run from about Q to about P, and so do their lowest bits.
-	t := max(p+pTwos, q+qTwos) - min(pTwos, qTwos) + s.log2Weight(to)
-	return size{p: p + 1, q: q + 1, t: t}
+	total := mul(float64(l.shortest(0)), leafSeconds)
+	level := func(depth int, bits, length float64) {
+		perBit := mul(max(log2(length+1)-8, 1), 0.006e-9)
+		total += mul(math.Ldexp(bits, depth), perBit)
+	}
+	for _, depth := range l.stageDepths {
+		z := l.nodeSize(depth - 1)
+		level(depth-1, mul(4, z.p+z.q), z.q)
+	}
+	// The nodes at a depth are the operands of the merges above it.
+	for depth := 1; l.shortest(depth) > 0; depth++ {
+		z := l.roundedSize(depth)
+		bits := mul(2.5, z.t+z.q)
+		switch {
+		case len(s.Num.Factors) > 0:
+			bits += mul(2.5, z.t+z.p)
+		case s.hasP(Range{}):
+			bits += z.t + z.p
+		}
+		level(depth, bits, z.t)
+	}
+	if s.Harmonic {
+		return mul(total, 2.5)
+	}
+	return total
 }
 
-// size returns the length of the odd part of the product of p(k) over a range,
-// and the number of its factors of two.
-func (p Product) size(from, to int64) (odd, twos float64) {
-	perTerm := p.constant().TrailingZeroBits()
-	for _, f := range p.Factors {
-		perTerm += uint(f.Slope & 1)
+// bytes counts a finished left neighbour at every depth, and the merges that
+// run at once with their shared transforms.
+func (l *layout) bytes() int64 {
+	var values float64
+	for depth := 0; l.shortest(depth) > 0; depth++ {
+		z := l.roundedSize(depth)
+		values += z.p + z.q + z.t
 	}
-	twos = mul(float64(to-from), float64(perTerm))
-	total := p.log2Below(to) - p.log2Below(from)
-	if to-from < from>>20 {
-		// The difference would be lost in the rounding.
-		total = mul(float64(to-from), p.log2At(to))
+	// A shape beyond any memory has no size to ask for.
+	const longest = 1 << 30
+	words := min(l.nodeSize(0).t, 2*float64(l.root.Precision))/64 + 1
+	shape := ntt.ProductShape(int(min(words, longest)), 0)
+	scratch := mul(float64(shape.ScratchBytes(1)+shape.TransformBytes()), max(words/longest, 1))
+	if l.series.Harmonic {
+		values, scratch = mul(values, 2), mul(scratch, 1.5)
 	}
-	return max(total-twos, 0), twos
+	return roundUp(mul(values, 0.125) + scratch)
 }

@@ -31,20 +31,27 @@ func Sum(c *mp.Context, s *Series, x *mp.Real, prec int64) (*mp.Real, error) {
 // The error is about the arguments. If the arithmetic fails, or its check if c
 // is checking, then that is for [mp.Context.Do] to report.
 func Evaluate(c *mp.Context, s *Series, r Range, x *mp.Real) (Tuple[*mp.Real], error) {
-	var z Tuple[*mp.Real]
 	if err := s.admit(r, x); err != nil {
-		return z, err
+		return Tuple[*mp.Real]{}, err
 	}
+	z := s.evaluate(c, r, x)
+	if c.Checking() && s.eludesResidues(c, x) {
+		s.checkByRepeating(c, r, x, z)
+	}
+	if s.hasTail(r) {
+		s.addTail(c, r, &z)
+	}
+	return z, nil
+}
+
+func (s *Series) evaluate(c *mp.Context, r Range, x *mp.Real) (z Tuple[*mp.Real]) {
 	dyadic.Run(c, func(w *dyadic.Workspace) {
 		t := &tree{layout: s.layout(r)}
 		defer t.release()
 		t.setUp(w, x)
 		z = t.rounded(w, r, 0)
 	})
-	if s.hasTail(r) {
-		s.addTail(c, r, &z)
-	}
-	return z, nil
+	return z
 }
 
 // admit returns an error unless a range can be evaluated at x.
@@ -102,7 +109,7 @@ func (t *tree) rounded(w *dyadic.Workspace, r Range, depth int) Tuple[*mp.Real] 
 	if t.isExact(r.Precision, depth) {
 		z := t.reals(w, r, depth)
 		if t.recurrence != nil {
-			t.check(w, r, depth, z)
+			t.check(c, r, depth, z)
 		}
 		return settle(c, s, r, z)
 	}
@@ -110,7 +117,7 @@ func (t *tree) rounded(w *dyadic.Workspace, r Range, depth int) Tuple[*mp.Real] 
 	var x, y Tuple[*mp.Real]
 	first := func(w *dyadic.Workspace) { x = t.rounded(w, left, depth+1) }
 	second := func(w *dyadic.Workspace) { y = t.rounded(w, right, depth+1) }
-	if t.nodeSize(depth).t <= max(2*float64(t.root.Precision), forkedRoundedBits) {
+	if t.forks(depth) {
 		w.Fork(first, second)
 	} else {
 		first(w)

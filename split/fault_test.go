@@ -35,7 +35,7 @@ func struck(t *testing.T, s *split.Series, schedule fault.Schedule) (result stri
 }
 
 func TestAFlippedBitIsCaughtOrHarmless(t *testing.T) {
-	blind := series.Exp(new(big.Rat).SetFrac(big.NewInt(1), new(big.Int).SetUint64(mp.ResiduePrime)))
+	blind := series.Exp(new(big.Rat).SetFrac(big.NewInt(5), new(big.Int).SetUint64(mp.ResiduePrime)))
 	random := rand.New(rand.NewPCG(4, 4))
 	for _, s := range []*split.Series{series.Chudnovsky(), series.Exp(big.NewRat(5, 3)), series.BrentMcMillan(500), blind} {
 		for _, site := range []fault.Site{fault.Leaf, fault.Product} {

@@ -87,4 +87,3 @@ func (l *leaves) tuple(w *dyadic.Workspace, from, to int64, withP bool) exact {
 	}
 	return z
 }
-

@@ -55,11 +55,20 @@ func (s *Series) terms() int64 {
 // Cut divides a range of at least two terms into two of about equal cost.
 // The right one has less precision, as its terms are smaller.
 func (s *Series) Cut(r Range) (left, right Range) {
-	middle := search(r.From, r.To-1, func(k int64) bool {
-		left, right := s.CutAt(r, k)
-		return s.Estimate(left).Seconds >= s.Estimate(right).Seconds
-	})
-	return s.CutAt(r, middle)
+	cost := func(part Range) float64 {
+		l := s.layout(part)
+		return l.seconds()
+	}
+	low, high := r.From, r.To-1
+	for high-low > max((r.To-r.From)>>10, 1) {
+		middle := low + (high-low)/2
+		if left, right := s.CutAt(r, middle); cost(left) >= cost(right) {
+			high = middle
+		} else {
+			low = middle
+		}
+	}
+	return s.CutAt(r, high)
 }
 
 // CutAt divides a range before the index k, which must lie inside it.

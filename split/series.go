@@ -4,6 +4,10 @@
 // Describe the series with a [Series] and call [Sum]. To share the work out,
 // take [Series.Whole], divide it with [Series.Cut], run [Evaluate] on each
 // part and put the parts together with [Merge].
+//
+// The source reads from the top down: evaluate.go has the rounded nodes near
+// the root, tree.go the exact ones, and horner.go the leaves. The proof of the
+// error bound is in tail.go, and the removal of common factors in cancel.go.
 package split
 
 import (

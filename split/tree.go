@@ -1,6 +1,9 @@
 package split
 
-import "github.com/ludolph-cluster/ludolph/internal/dyadic"
+import (
+	"github.com/ludolph-cluster/ludolph/internal/dyadic"
+	"github.com/ludolph-cluster/ludolph/mp"
+)
 
 // tree is one call of Evaluate. It halves its range again and again, so the
 // nodes at one depth have one of two lengths, and what depends only on the
@@ -13,6 +16,49 @@ type tree struct {
 	recurrence *recurrence // nil unless checking
 	// forkTerms is the length of the shortest node that is worth two threads.
 	forkTerms int64
+}
+
+// forkBits is the size of a node that takes about a millisecond.
+const forkBits = 1 << 18
+
+// setUp computes all that the nodes of the tree share.
+func (t *tree) setUp(w *dyadic.Workspace, x *mp.Real) {
+	s := t.series
+	var argument *dyadic.Number
+	if x != nil {
+		argument = w.FromReal(x)
+	}
+	t.leaves = newLeaves(w, s, t.root.To, argument)
+	t.forkTerms = roundUp(forkBits / t.termSize.t)
+	if w.Context.Checking() {
+		t.recurrence = newRecurrence(w.Context, s, t.leaves, x)
+	}
+	if len(t.stageDepths) > 0 {
+		t.prepare(w)
+	}
+	if len(s.Num.Factors) == 0 {
+		t.powers = powers{}
+	}
+	if t.powers != nil && s.hasP(Range{}) {
+		top := t.exactDepth()
+		if top == 0 && t.root.Last {
+			top = 1
+		}
+		t.tabulate(w, top)
+	}
+}
+
+// release frees the transforms that setUp made.
+func (t *tree) release() {
+	for _, power := range t.powers {
+		power.Release()
+	}
+	for _, stage := range t.stages {
+		if stage != nil {
+			stage.forP.Release()
+			stage.forQ.Release()
+		}
+	}
 }
 
 // node is a range of terms in a tree.
@@ -71,7 +117,7 @@ func (t *tree) merge(w *dyadic.Workspace, left node, x, y exact) exact {
 		}
 	}
 	if t.powers == nil {
-		p.Release()
+		p.Release() // now, to make room; the deferred call is for failures
 	}
 	w.Free(x.P, y.P)
 

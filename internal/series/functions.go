@@ -18,15 +18,6 @@ func Exp(x *big.Rat) *split.Series {
 // Sin sums to sin(x).
 func Sin(x *big.Rat) *split.Series { return odd(x, inSquare(x, -1, nil, linear(2, 2, 3))) }
 
-// Sinh sums to sinh(x).
-func Sinh(x *big.Rat) *split.Series { return odd(x, inSquare(x, 1, nil, linear(2, 2, 3))) }
-
-// Cos sums to cos(x).
-func Cos(x *big.Rat) *split.Series { return inSquare(x, -1, nil, linear(2, 1, 2)) }
-
-// Cosh sums to cosh(x).
-func Cosh(x *big.Rat) *split.Series { return inSquare(x, 1, nil, linear(2, 1, 2)) }
-
 // AtanTaylor sums to atan(x) for |x| < 1.
 func AtanTaylor(x *big.Rat) *split.Series {
 	return odd(x, inSquare(x, -1, linear(2, 1), linear(2, 3)))

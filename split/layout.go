@@ -1,17 +1,6 @@
 package split
 
-import (
-	"github.com/ludolph-cluster/ludolph/internal/dyadic"
-	"github.com/ludolph-cluster/ludolph/mp"
-)
-
 const (
-	// forkBits is the size of a node that takes about a millisecond.
-	forkBits = 1 << 18
-	// forkedRoundedBits is the size up to which rounded nodes may be computed
-	// side by side whatever their precision. Above it, each thread would need
-	// the memory for a merge at the full precision.
-	forkedRoundedBits = 1 << 26
 	// leastExactBits is the size below which rounding saves no time.
 	leastExactBits = 1 << 13
 	// exactShare is how far an exact node may exceed its precision. Rounding
@@ -64,6 +53,13 @@ func (l *layout) isExact(precision int64, depth int) bool {
 	return l.nodeSize(depth).t <= max(mul(exactShare, float64(precision)), leastExactBits)
 }
 
+// forks reports whether the halves of a rounded node are computed side by side.
+// In a long node each thread would need the memory for a merge at the full
+// precision, which only small precisions can afford.
+func (l *layout) forks(depth int) bool {
+	return l.nodeSize(depth).t <= max(2*float64(l.root.Precision), 1<<24)
+}
+
 // exactDepth is the first depth at which there are exact nodes.
 func (l *layout) exactDepth() (depth int) {
 	for !l.isExact(l.root.Precision, depth) {
@@ -72,42 +68,35 @@ func (l *layout) exactDepth() (depth int) {
 	return depth
 }
 
-// setUp computes all that the nodes of the tree share.
-func (t *tree) setUp(w *dyadic.Workspace, x *mp.Real) {
-	s := t.series
-	var argument *dyadic.Number
-	if x != nil {
-		argument = w.FromReal(x)
+// size holds lengths of mantissas in bits.
+type size struct{ p, q, t float64 }
+
+// exactSize is the size of the tuple of a range if nothing is rounded.
+func (s *Series) exactSize(from, to int64) size {
+	n := float64(to - from)
+	p, pTwos := s.Num.size(from, to)
+	q, qTwos := s.Den.size(from, to)
+	if x := s.Argument; x != nil {
+		p += mul(n, float64(x.Bits))
+		pTwos += mul(n, float64(x.Log2-x.Bits))
 	}
-	t.leaves = newLeaves(w, s, t.root.To, argument)
-	t.forkTerms = roundUp(forkBits / t.termSize.t)
-	if w.Context.Checking() {
-		t.recurrence = newRecurrence(w.Context, s, t.leaves, x)
-	}
-	if len(t.stageDepths) > 0 {
-		t.prepare(w)
-	}
-	if len(s.Num.Factors) == 0 {
-		t.powers = powers{}
-	}
-	if t.powers != nil && s.hasP(Range{}) {
-		top := t.exactDepth()
-		if top == 0 && t.root.Last {
-			top = 1
-		}
-		t.tabulate(w, top)
-	}
+	// The terms of T run from about Q to about P, and so do their lowest bits.
+	t := max(p+pTwos, q+qTwos) - min(pTwos, qTwos) + s.log2Weight(to)
+	return size{p: p + 1, q: q + 1, t: t}
 }
 
-// release frees the transforms that setUp made.
-func (t *tree) release() {
-	for _, power := range t.powers {
-		power.Release()
+// size returns the length of the odd part of the product of p(k) over a range,
+// and the number of its factors of two.
+func (p Product) size(from, to int64) (odd, twos float64) {
+	perTerm := p.constant().TrailingZeroBits()
+	for _, f := range p.Factors {
+		perTerm += uint(f.Slope & 1)
 	}
-	for _, stage := range t.stages {
-		if stage != nil {
-			stage.forP.Release()
-			stage.forQ.Release()
-		}
+	twos = mul(float64(to-from), float64(perTerm))
+	total := p.log2Below(to) - p.log2Below(from)
+	if to-from < from>>20 {
+		// The difference would be lost in the rounding.
+		total = mul(float64(to-from), p.log2At(to))
 	}
+	return max(total-twos, 0), twos
 }
