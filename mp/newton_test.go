@@ -58,6 +58,19 @@ func TestQuotientsAndRootsOfBalls(t *testing.T) {
 	})
 }
 
+func TestQuotientsAndRootsOfBallsThatNearlyReachZero(t *testing.T) {
+	with(t, Options{}, func(c *Context) {
+		for gap := int64(1); gap < 28; gap++ {
+			a := c.Widen(c.Const(1<<30), 0, c.Const(1<<30-1<<(30-gap)))
+			low, high := ends(a)
+			for _, v := range []dyadic{low, high} {
+				requireSolves(t, c.Div(a, a, 9000), v, low.mul)
+				requireSolves(t, c.Sqrt(a, 9000), v, signedSquare)
+			}
+		}
+	})
+}
+
 func TestQuotientsAndRootsAtEachThreshold(t *testing.T) {
 	everyKernel(t, func(t *testing.T, c *Context, random source) {
 		for _, edge := range []int{2, newtonWords, 2 * newtonWords, 2 * c.crossover.reused, 3 * c.crossover.reused} {
