@@ -9,7 +9,7 @@ import (
 // crossovers holds the length of the shorter factor, in words, from which a
 // shared transform is the faster way. For a single product it is a quarter
 // more.
-var crossovers = map[ntt.Kernel]int{ntt.Generic: 600, ntt.AVX2: 120, ntt.AVX512: 290}
+var crossovers = map[ntt.Kernel]int{ntt.Generic: 560, ntt.AVX2: 100, ntt.AVX512: 210}
 
 // Factor is a number that is about to be multiplied by others, with its
 // transform if that is worth keeping. Goroutines may share it.
