@@ -16,8 +16,8 @@ type crossover struct {
 
 var crossovers = map[ntt.Kernel]crossover{
 	ntt.Generic: {plain: 700, reused: 160},
-	ntt.AVX2:    {plain: 150, reused: 56},
-	ntt.AVX512:  {plain: 360, reused: 140},
+	ntt.AVX2:    {plain: 130, reused: 56},
+	ntt.AVX512:  {plain: 270, reused: 120},
 }
 
 // Mul returns a * b. It cuts its operands to the precision first, and is
@@ -26,6 +26,9 @@ var crossovers = map[ntt.Kernel]crossover{
 func (c *Context) Mul(a, b *Real, prec int64) *Real {
 	defer a.pin().unpin()
 	defer b.pin().unpin()
+	if n := len(a.words) + len(b.words); n <= inlineWords && int64(n) <= keptWords(prec) {
+		return c.shortProduct(a, b)
+	}
 	x := c.rounded(a, prec)
 	y := x
 	if a != b {
@@ -56,6 +59,22 @@ func (c *Context) Mul(a, b *Real, prec int64) *Real {
 		z.radius = radius.Add(arith.Pow2(x.exp + y.exp + 64*int64(unwanted)))
 	}
 	return c.finishAt(z, prec)
+}
+
+// shortProduct is Mul for a product that needs no rounding, and is so short
+// that choosing a method would take as long as computing it.
+func (c *Context) shortProduct(x, y *Real) *Real {
+	if len(x.words) < len(y.words) {
+		x, y = y, x
+	}
+	if len(y.words) == 0 {
+		return &Real{radius: productRadius(x, y)}
+	}
+	z := onHeap(len(x.words) + len(y.words))
+	z.exp, z.negative, z.radius = x.exp+y.exp, x.negative != y.negative, productRadius(x, y)
+	c.serialProduct(z.words, x.words, y.words)
+	fault.Words(fault.Product, z.words)
+	return z.normalize()
 }
 
 func productRadius(x, y *Real) Mag {

@@ -13,6 +13,8 @@ import (
 const (
 	// arenaWords is the shortest mantissa that is kept outside the heap.
 	arenaWords = 1024
+	// inlineWords is the longest that shares one allocation with its Real.
+	inlineWords = 46
 	// maxWords is more than any machine holds, and far from overflowing.
 	maxWords = 1 << 44
 	// garbageBytes is how far the arena may grow, beyond doubling, before
@@ -87,7 +89,7 @@ func (c *Context) attach(z *Real, b *block) {
 // allocate returns a value whose n words are still to be written.
 func (c *Context) allocate(n int64) *Real {
 	if n < arenaWords {
-		return &Real{words: make([]uint64, n)}
+		return onHeap(int(n))
 	}
 	c.Poll()
 	if n > maxWords {
@@ -98,6 +100,31 @@ func (c *Context) allocate(n int64) *Real {
 	c.must(err)
 	z := &Real{words: words}
 	c.attach(z, &block{words: words})
+	return z
+}
+
+// inline is a Real with an array for its mantissa.
+type inline[A [6]uint64 | [22]uint64 | [inlineWords]uint64] struct {
+	value Real
+	array A
+}
+
+// onHeap is allocate for a short value. The lengths of the arrays fill size
+// classes of the heap.
+func onHeap(n int) (z *Real) {
+	switch {
+	case n <= 6:
+		both := new(inline[[6]uint64])
+		z, both.value.words = &both.value, both.array[:n]
+	case n <= 22:
+		both := new(inline[[22]uint64])
+		z, both.value.words = &both.value, both.array[:n]
+	case n <= inlineWords:
+		both := new(inline[[inlineWords]uint64])
+		z, both.value.words = &both.value, both.array[:n]
+	default:
+		z = &Real{words: make([]uint64, n)}
+	}
 	return z
 }
 
