@@ -52,7 +52,7 @@ func (s *Scheduler) finish(w *worker, e *Done) {
 		s.record(j, change{Kind: faulted, Fault: fmt.Sprintf(
 			"a task of kind %q gave another result on worker %q than before, so all that followed from it was discarded", n.Op.Kind, w.Name)})
 	} else {
-		finished.Spare = s.spareOutputs(j, n, e.Claim)
+		finished.Spare = s.spareOutputs(n, e.Claim)
 	}
 	s.enrol(j, w)
 	s.record(j, change{
@@ -80,7 +80,7 @@ func (s *Scheduler) finish(w *worker, e *Done) {
 }
 
 // spareOutputs lists the outputs of a repeated task that were not lost.
-func (s *Scheduler) spareOutputs(j *job, n *node, claim Claim) []int {
+func (s *Scheduler) spareOutputs(n *node, claim Claim) []int {
 	var spare []int
 	for i, v := range n.outputs {
 		if p := v.part(claim.Index); p != nil && p.header.Bytes > 0 && !p.absent() {

@@ -171,13 +171,12 @@ func (j *job) enterWindow(n *node) {
 
 // leaveWindow sends a node back to wait for its turn, so that a wave does not
 // hold up an earlier node that has become ready.
-func (j *job) leaveWindow(i int) *node {
+func (j *job) leaveWindow(i int) {
 	n := j.window[i]
 	j.window = slices.Delete(j.window, i, i+1)
 	j.waves += step(n.Tasks() > 1, false)
 	n.queued = false
 	j.wake(n)
-	return n
 }
 
 func (s *Scheduler) placeFromWindow(j *job) bool {

@@ -70,7 +70,7 @@ func TestALostValueIsMadeAgainFromTheLastCheckpoint(t *testing.T) {
 	w.until(func() bool { return w.job("a").Counters.Tasks == 9 && w.s.index["a"].saving == 0 })
 	w.machines[0].wipe()
 	w.connect(w.machines[0])
-	w.untilState("a", JobDone)
+	w.untilState(JobDone)
 	assert.Equal(t, 12+5+1, w.runs, "the five since the checkpoint, and the one in flight")
 }
 
@@ -88,7 +88,7 @@ func TestAStoreThatKeepsNothingFailsTheJob(t *testing.T) {
 	w := cluster(t, fakePlan, 4*partBytes)
 	w.inspect = func() { clear(w.store) }
 	w.submit("a", 8, 0)
-	w.untilState("a", JobFailed)
+	w.untilState(JobFailed)
 	assert.Contains(t, w.job("a").Failure.Message, "the same store")
 }
 
@@ -97,7 +97,7 @@ func TestAFullStorePausesTheJobUntilThereIsRoom(t *testing.T) {
 	w.submit("a", 8, 0)
 	w.untilTasks("a", 3)
 	w.full = true
-	w.untilState("a", JobPaused)
+	w.untilState(JobPaused)
 	for range 100 {
 		w.tick(stallTime)
 		w.drain()

@@ -116,7 +116,7 @@ func TestATaskRunsWhereItsOperandsAre(t *testing.T) {
 		return last
 	}), ample, ample, ample)
 	w.submit("a", 1, AutoCheckpoint)
-	w.untilState("a", JobDone)
+	w.untilState(JobDone)
 	assert.Len(t, w.job("a").Counters.Workers, 1)
 	assert.Len(t, logged[Save](w), 1, "only the result")
 }
@@ -257,7 +257,7 @@ func TestAnOversizedTaskWaitsForALargerWorker(t *testing.T) {
 	w.drain()
 	assert.Equal(t, "a task needs a worker with 20 B of memory to spare", w.job("a").Waiting)
 	w.addMachine("large", 1, ample)
-	w.untilState("a", JobDone)
+	w.untilState(JobDone)
 }
 
 func TestJobsRunInOrderAndObeyCommands(t *testing.T) {

@@ -224,9 +224,9 @@ func (w *world) until(done func() bool) {
 	}
 }
 
-func (w *world) untilState(id JobID, state JobState) {
+func (w *world) untilState(state JobState) {
 	w.t.Helper()
-	w.until(func() bool { return w.job(id).State == state })
+	w.until(func() bool { return w.job("a").State == state })
 }
 
 func (w *world) drain() {
