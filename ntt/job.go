@@ -117,7 +117,7 @@ func (j *job) convolveMatrix() *team {
 		})
 		t.wait()
 		if len(j.terms) > 0 {
-			t.share(j.bands(), parts, func(w *worker, from, to int) {
+			t.share(j.bands(), parts, func(_ *worker, from, to int) {
 				for band := from; band < to; band++ {
 					j.inverseBand(m, j.buffer(j.results, prime), band)
 				}

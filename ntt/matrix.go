@@ -49,8 +49,8 @@ func (m *matrix) bands() int   { return m.rowLines / m.bandLines }
 // words returns the size of a buffer for one prime.
 func (m matrix) words() int { return m.rows * m.rowStride }
 
-// offset returns the word of a buffer at which a line starts.
-func (m *matrix) offset(line int) int {
+// lineStart returns the word of a buffer at which a line starts.
+func (m *matrix) lineStart(line int) int {
 	return line>>(2*m.rowLevels)*m.rowStride + line&(m.rowLines-1)*lineWords
 }
 

@@ -61,7 +61,7 @@ func (r *rung) groupsFor(limbs int) int {
 // wanted returns the groups of lines that the window meets.
 func (r *recombiner) wanted() (first, count int) {
 	limbs := r.limbsIn(r.end)
-	from := min(r.window.offset, limbs)
+	from := min(r.offset, limbs)
 	first = from / r.limbsIn(groupLines)
 	return first, r.groupsFor(min(from+len(r.z), limbs)) - first
 }
@@ -75,7 +75,7 @@ func (r *recombiner) run(w *worker, v window, from, to int, c carry) (out carry,
 		digits := w.block[:lines*lineWords*maxPrimes]
 		for k := range r.moduli {
 			m := &r.moduli[k]
-			residues := r.buffer(r.results, k)[r.matrix.offset(line):][:lines*lineWords]
+			residues := r.buffer(r.results, k)[r.lineStart(line):][:lines*lineWords]
 			r.loops.garner[k](digits, residues, &m.steps[r.signs], m.field)
 		}
 		position, n := r.limbsIn(line), r.limbsIn(lines)
@@ -141,7 +141,7 @@ func (r *recombiner) finish(w *worker) (negative bool) {
 		top = int64(c[0] + c[1]<<half + (c[2]-r.bias(r.signs))<<(2*half))
 	}
 	position := r.limbsIn(r.end)
-	above := r.z[min(max(position-r.window.offset, 0), len(r.z)):]
+	above := r.z[min(max(position-r.offset, 0), len(r.z)):]
 	for i := range above {
 		above[i] = uint64(top >> 63)
 	}
