@@ -129,7 +129,7 @@ func TestFilesOfOtherPrograms(t *testing.T) {
 	t.Run("gp", func(t *testing.T) {
 		require.True(t, verdictOn(t, outsideOutput(t, `\p 5000`+"\nPi\n", "gp", "-q")).Verified)
 		require.True(t, verdictOn(t, outsideOutput(t, "default(realprecision, 5); print(Pi)", "gp", "-q")).Rounded)
-		require.Equal(t, "euler", verdictOn(t, outsideOutput(t, "Euler", "gp", "-q")).Expr)
+		require.Equal(t, "euler", verdictOn(t, outsideOutput(t, "Euler\n", "gp")).Expr)
 	})
 	t.Run("CLN", func(t *testing.T) {
 		require.True(t, verdictOn(t, outsideOutput(t, "", "pi", "5000")).Verified)

@@ -77,7 +77,7 @@ func newDecompressor(r io.Reader) (*zstd.Decoder, error) {
 	return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(largestUsualWindow))
 }
 
-// recode turns UTF-16 and bare carriage returns into what the scanner reads.
+// recode turns UTF-16, bare carriage returns and colours into what the scanner reads.
 func (d *decoded) recode() {
 	start, _ := d.Peek(4)
 	utf16 := func(order unicode.Endianness) {
@@ -96,6 +96,35 @@ func (d *decoded) recode() {
 	if start, _ = d.Peek(sampleSize); bytes.IndexByte(start, '\n') < 0 && bytes.IndexByte(start, '\r') >= 0 {
 		d.wrap(lineFeeds{d.Reader})
 	}
+	if start, _ = d.Peek(sampleSize); bytes.Contains(start, []byte("\x1b[")) {
+		d.wrap(&uncoloured{Reader: d.Reader})
+	}
+}
+
+// uncoloured drops a terminal's colour codes, which gp prints even to a file.
+type uncoloured struct {
+	io.Reader
+	inCode bool
+}
+
+func (u *uncoloured) Read(p []byte) (int, error) {
+	n, err := u.Reader.Read(p)
+	kept := p[:0]
+	for _, c := range p[:n] {
+		switch {
+		case c == 0x1b:
+			u.inCode = true
+		case u.inCode && (c == '[' || c == ';' || values[c] < 10):
+		case u.inCode && c == 'm':
+			u.inCode = false
+		case u.inCode:
+			// No colour code after all, so it is left for the scanner to refuse.
+			u.inCode, kept = false, append(kept, 0x1b)
+		default:
+			kept = append(kept, c)
+		}
+	}
+	return len(kept), err
 }
 
 // lineFeeds turns carriage returns into line feeds.

@@ -1,5 +1,7 @@
 package digits
 
+import "strings"
+
 // Known is a value that files are recognised as.
 type Known struct {
 	Name string
@@ -48,7 +50,11 @@ func recognise(first string, integerDigits int64, bases []int, known []Known) (b
 				if integer == "" || (integerDigits >= 0 && integerDigits != before) {
 					continue
 				}
-				switch misses := differences(first, want); {
+				misses := differences(first, want)
+				if !strings.HasPrefix(first, want[:before]) {
+					misses++ // so that 3.6 is a wrong pi and not a wrong phi
+				}
+				switch {
 				case misses < best.misses:
 					best, found = likeness{value.Name, base, integer, fractionOnly, misses}, true
 				case misses == best.misses && base == best.base && value.Name != best.name:

@@ -11,6 +11,9 @@ import (
 	"unicode/utf8"
 )
 
+// gpFarewell ends the output of gp.
+const gpFarewell = "Goodbye!"
+
 // layout is how the digits of a text are laid out.
 type layout struct {
 	start int   // the offset of the first digit or the point
@@ -35,7 +38,7 @@ type scanner struct {
 	labelled  int64 // lines with a label so far
 	pointAt   int64 // digits before the point; -1 until it is seen
 	pointLine int64
-	ended     bool // by an ellipsis
+	ended     bool // by an ellipsis, or gp's farewell
 
 	carry   []byte // the start of a character that the last piece cut
 	pending []byte // digits not yet read
@@ -91,6 +94,10 @@ func (s *scanner) next() {
 func (s *scanner) scanLine(piece []byte, whole bool) error {
 	if !whole {
 		return s.scan(piece, 0, false)
+	}
+	if string(bytes.TrimSpace(piece)) == gpFarewell {
+		s.ended = true
+		return nil
 	}
 	body, label, marked := cutLabel(piece, s.layout.labels)
 	if err := s.scan(body, 0, true); err != nil || label == nil {

@@ -17,6 +17,7 @@ func scanSample(path string, sample []byte, l layout) *scanner {
 // shownBase returns the base that the letters of a text point to. It counts
 // only letters that are common, so that a title or a typo changes nothing.
 func shownBase(sample []byte) int {
+	sample = bytes.TrimSuffix(bytes.TrimSpace(sample), []byte(gpFarewell))
 	lines := bytes.Split(bytes.TrimSpace(sample), []byte("\n"))
 	body := lines[len(lines)-1]
 	if len(sample) > 2000 {

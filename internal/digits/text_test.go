@@ -97,6 +97,7 @@ func TestEveryFormOfTextGivesTheCleanDigits(t *testing.T) {
 			"decimal comma":      "3," + f,
 			"title":              fmt.Sprintf("The root of 10 to %d digits.\n=====\n\n%s", length, clean),
 			"equation":           "%1 = " + clean,
+			"colours":            "\x1b[0;36m%1 = \x1b[0;35m" + clean + "\x1b[0m\nGoodbye!\n",
 			"ellipsis":           "√10 ≈ " + clean + "...\n",
 			"table":              "3.\n" + table(f, func(int, int) string { return "" }),
 			"labels":             "3.\n" + table(f, labelled("  :  %d")),

@@ -122,13 +122,7 @@ func estimateSeries(terms *task.Terms) estimate {
 	e := terms.Series.Estimate(terms.Whole())
 	q, t := size{bits: e.Q}, size{bits: e.T}
 	results := task.Flatten(terms, split.Tuple[size]{P: size{bits: e.P}, Q: q, T: t, DQ: q, DT: t})
-	// The last merge holds both halves, its results, and one product at a time.
-	half := size{bits: max(e.Q, e.T)}
-	memory := product(half, half, arith.Exact).memory
-	for _, result := range results {
-		memory += 2 * result.bytes()
-	}
-	return estimate{e.Seconds, memory, results}
+	return estimate{e.Seconds, e.Bytes + e.Bytes/8, results}
 }
 
 func estimateDigits(text *task.Text) estimate {
