@@ -127,7 +127,7 @@ func outsideOutput(t *testing.T, input, program string, args ...string) string {
 func TestFilesOfOtherPrograms(t *testing.T) {
 	pi := tenThousand(t)
 	t.Run("gp", func(t *testing.T) {
-		require.True(t, verdictOn(t, outsideOutput(t, `\p 5000`+"\nPi\n", "gp", "-q")).Verified)
+		require.True(t, verdictOn(t, outsideOutput(t, `\p 5000`+"\nprint(Pi)\n", "gp", "-q")).Verified)
 		require.True(t, verdictOn(t, outsideOutput(t, "default(realprecision, 5); print(Pi)", "gp", "-q")).Rounded)
 		require.Equal(t, "euler", verdictOn(t, outsideOutput(t, "Euler\n", "gp")).Expr)
 	})

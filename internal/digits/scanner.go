@@ -138,6 +138,8 @@ func (s *scanner) scan(piece []byte, offset int, whole bool) error {
 			s.ended = true
 		case c == s.layout.point && c != 0 && s.pointAt < 0:
 			s.pointAt, s.pointLine = s.count, s.line
+		case bytes.HasPrefix(piece[i:], []byte("[+++]")):
+			return s.errorf("gp cut the number short with [+++]: have it print() the value")
 		case !isDecoration(r, c):
 			return s.errorf("stray %s at column %d, where digit %d belongs", describe(r, c), s.column+int64(offset+i)+1, s.position()+1)
 		}

@@ -175,6 +175,7 @@ func TestAmbiguityAndDamageAreNamed(t *testing.T) {
 		"1.414,2135623":               "either the point or the comma",
 		"1.4142135623 7309504880 20":  "--labels",
 		"\x1f\x8b\x08 cut short":      "damaged or cut short",
+		"1." + f + "[+++]":            "gp cut the number short",
 		"PK\x03\x04":                  "unpack it first",
 		"1.\n" + leading.String():     "start with a series of numbers",
 		"1.\n" + lines[0] + lines[2]:  `line 3: the label ": 150" is not the position there, which is 100`,
