@@ -98,8 +98,8 @@ func (c ConnectConfig) options(end context.CancelCauseFunc) []nats.Option {
 		nats.ReconnectJitter(reconnectEvery, reconnectEvery),
 		nats.Timeout(dialTimeout),
 		nats.PingInterval(pingEvery),
-		nats.MaxPingsOutstanding(missedPings - 1),
-		nats.FlusherTimeout(missedPings * pingEvery),
+		nats.MaxPingsOutstanding(missedPings),
+		nats.FlusherTimeout(2 * missedPings * pingEvery),
 		// Names are resolved at each attempt, and certificates are checked against them.
 		nats.SkipHostLookup(),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) {

@@ -40,10 +40,10 @@ func (s *Server) addRoutes(options *server.Options, cluster ClusterConfig) {
 		AuthTimeout:  handshakeTimeout.Seconds(),
 		TLSConfig:    security.TLS(),
 		TLSTimeout:   handshakeTimeout.Seconds(),
-		PingInterval: pingEvery / 2,
+		PingInterval: pingEvery,
 		MaxPingsOut:  missedPings,
 		// A frozen server must not hold up what the others say to each other.
-		WriteDeadline: pingEvery,
+		WriteDeadline: 2 * pingEvery,
 		// One connection for our account, and the system account's own.
 		PoolSize:    1,
 		Compression: server.CompressionOpts{Mode: server.CompressionOff},

@@ -17,7 +17,7 @@ import (
 
 const (
 	// A peer that misses this many pings in a row is taken for dead.
-	pingEvery   = 2 * time.Second
+	pingEvery   = time.Second
 	missedPings = 3
 	// handshakeTimeout is generous, for a hundred workers that join a busy machine at once.
 	handshakeTimeout = 10 * time.Second
@@ -104,7 +104,7 @@ func (s *Server) natsOptions(dir string) (*server.Options, error) {
 		DontListen:  s.config.Listen.IsZero(),
 		AuthTimeout: handshakeTimeout.Seconds(),
 		// Clients ping more often. The server only clears away the dead.
-		PingInterval:           5 * pingEvery,
+		PingInterval:           10 * pingEvery,
 		MaxPingsOut:            missedPings,
 		JetStream:              true,
 		DisableJetStreamBanner: true,
