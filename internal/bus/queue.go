@@ -3,6 +3,7 @@ package bus
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
@@ -37,8 +38,30 @@ func (c Cluster) EnsureQueue(ctx context.Context, replicas int) error {
 	return nil
 }
 
+// PruneQueue deletes the consumers of all but the given workers. One that is
+// alive after all makes itself a new one.
+func (c Cluster) PruneQueue(ctx context.Context, keep []Instance) error {
+	queue, err := c.JetStream.Stream(ctx, c.queueName())
+	if err != nil {
+		return err
+	}
+	var gone []string
+	consumers := queue.ConsumerNames(ctx)
+	for name := range consumers.Name() {
+		if !slices.Contains(keep, Instance(name)) {
+			gone = append(gone, name)
+		}
+	}
+	for _, name := range gone {
+		if err := queue.DeleteConsumer(ctx, name); err != nil {
+			return err
+		}
+	}
+	return consumers.Err()
+}
+
 // SendOrder puts an order in a worker's work queue. With bypass it also sends
-// it straight to the worker: after a server's death JetStream takes up to nine
+// it straight to the worker: after a server's death JetStream takes a few
 // seconds to elect its own leaders, and work need not stop for that.
 func (c Cluster) SendOrder(to Instance, order Order, bypass bool) error {
 	msg, err := encode(c.subject("queue", string(to)), order)

@@ -93,6 +93,7 @@ func (r *reign) run() (err error) {
 	defer stop()
 	r.Log.Info("leading", "epoch", r.epoch)
 	r.helpers.Go(r.keepQueue)
+	r.helpers.Go(r.pruneQueue)
 	if err := r.Cluster.CallRoll(); err != nil {
 		return err
 	}
