@@ -3,6 +3,7 @@ package bus
 import (
 	"context"
 	"encoding/binary"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -87,6 +88,30 @@ func TestAnotherProtocolIsToldOursAndNotHeard(t *testing.T) {
 	reply, err := c.NATS.RequestMsg(request, time.Minute)
 	require.NoError(t, err)
 	require.Equal(t, Protocol, reply.Header.Get(protocolHeader))
+}
+
+// A field that is renamed or dropped fails this, and needs a new Protocol.
+func TestMessagesKeepTheirForm(t *testing.T) {
+	type messages struct {
+		Orders     []Order     `json:"orders"`
+		Reports    []Report    `json:"reports"`
+		Pulse      Pulse       `json:"pulse"`
+		Submission Submission  `json:"submission"`
+		Receipt    Receipt     `json:"receipt"`
+		Control    Control     `json:"control"`
+		Query      StatusQuery `json:"query"`
+		Status     Status      `json:"status"`
+		Excerpt    Excerpt     `json:"excerpt"`
+		Rejection  Rejection   `json:"rejection"`
+		Denial     Denial      `json:"denial"`
+	}
+	fixture, err := os.ReadFile("testdata/protocol-" + Protocol + ".json")
+	require.NoError(t, err)
+	decoded, err := decode[messages](nats.Header{protocolHeader: {Protocol}}, fixture)
+	require.NoError(t, err)
+	encoded, err := encode("", decoded)
+	require.NoError(t, err)
+	require.JSONEq(t, string(fixture), string(encoded.Data))
 }
 
 func TestAMessageThatWouldInflateTooFarIsRefused(t *testing.T) {
