@@ -14,7 +14,7 @@ const (
 	// MinMemory is the smallest cap on a process that leaves room to compute.
 	MinMemory = 96 << 20
 
-	programMemory = 20 << 20 // the resident pages of the executable itself
+	programMemory = 32 << 20 // the whole executable, and the arena's partly used pages
 	leastHeap     = 28 << 20 // messages, the plan and chunks in flight
 	serverHeap    = 96 << 20 // what a NATS server with a store adds
 )
