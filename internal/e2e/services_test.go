@@ -33,11 +33,16 @@ func TestJobRunsOnASeparateNATSServer(t *testing.T) {
 
 func TestJobRunsOnS3(t *testing.T) {
 	skipUnlessLong(t)
+	c := newCluster(t, 1, 2, s3Settings(t)...).start()
+	c.strikeMidJob(piRow(t), c.killAll)
+	c.start().requireDigits(piRow(t))
+}
+
+// s3Settings starts an S3 server, and returns the variables that make it the store.
+func s3Settings(t *testing.T) []string {
 	env := []string{"LUDOLPH_STORE=s3://" + loopback.Bucket + "/jobs", "LUDOLPH_S3_ENDPOINT=" + loopback.StartS3(t)}
 	for name, value := range loopback.S3Environment {
 		env = append(env, name+"="+value)
 	}
-	c := newCluster(t, 1, 2, env...).start()
-	c.strikeMidJob(piRow(t), c.killAll)
-	c.start().requireDigits(piRow(t))
+	return env
 }
