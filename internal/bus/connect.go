@@ -1,6 +1,7 @@
 package bus
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,6 +21,8 @@ const (
 	// dialTimeout is what a frozen server costs before the next one is tried.
 	dialTimeout = 3 * time.Second
 )
+
+var errHangsUp = errors.New("it hangs up after each TLS handshake")
 
 // ConnectConfig says how to reach NATS. The first of Server, URL and Join that
 // is set is used.
@@ -59,6 +62,9 @@ func Connect(ctx context.Context, config ConnectConfig) (*Conn, error) {
 	}
 	for attempt := 0; ; attempt++ {
 		conn, err := config.connect()
+		if err != nil && !errors.Is(err, ErrRefused) {
+			err = cmp.Or(config.anyRefusal(), err)
+		}
 		if err == nil || !config.Wait || errors.Is(err, ErrRefused) {
 			return conn, err
 		}
@@ -73,9 +79,27 @@ func Connect(ctx context.Context, config ConnectConfig) (*Conn, error) {
 	}
 }
 
+// anyRefusal asks each coordinator by itself. Of a list, NATS reports only how
+// the last one failed, so one that is down would hide another's refusal.
+func (c ConnectConfig) anyRefusal() error {
+	if c.URL != "" || len(c.Join) < 2 {
+		return nil
+	}
+	for _, address := range c.Join {
+		single := c
+		single.Join = []Address{address}
+		if conn, err := single.connect(); err == nil {
+			conn.Close()
+		} else if errors.Is(err, ErrRefused) {
+			return err
+		}
+	}
+	return nil
+}
+
 func (c ConnectConfig) connect() (*Conn, error) {
 	life, end := context.WithCancelCause(context.Background())
-	client, err := nats.Connect(c.urls(), c.options(end)...)
+	client, err := c.dial(c.options(end))
 	if err != nil {
 		end(err)
 		return nil, c.explain(err)
@@ -88,6 +112,18 @@ func (c ConnectConfig) connect() (*Conn, error) {
 	conn := &Conn{NATS: client, JetStream: streams, life: life}
 	conn.clustered.Store(client.ConnectedClusterName() != "")
 	return conn, nil
+}
+
+// dial tells a server that dies in the handshake from one that hangs up on this
+// process's certificate, whose alert the reset can swallow: that one does it again.
+func (c ConnectConfig) dial(options []nats.Option) (client *nats.Conn, err error) {
+	for range 3 {
+		client, err = nats.Connect(c.urls(), options...)
+		if !errors.Is(err, nats.ErrTLS) || !strings.Contains(err.Error(), "closed by remote") {
+			return client, err
+		}
+	}
+	return nil, errHangsUp
 }
 
 func (c ConnectConfig) options(end context.CancelCauseFunc) []nats.Option {
@@ -165,6 +201,8 @@ func (c ConnectConfig) explain(err error) error {
 	refusal := certificateRefusal(err)
 	switch {
 	case refusal != nil:
+	case errors.Is(err, errHangsUp):
+		refusal = fmt.Errorf("%w: %w, so it does not trust this process's certificate; check --tls-cert", ErrRefused, err)
 	case errors.As(err, &badURL): // its text would repeat the URL
 		refusal = fmt.Errorf("%w: that is not a URL like nats://HOST:PORT", ErrRefused)
 	case errors.Is(err, nats.ErrSecureConnWanted):

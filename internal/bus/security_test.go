@@ -1,7 +1,6 @@
 package bus
 
 import (
-	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -57,11 +56,9 @@ func TestClientPortRefusesAndSaysWhy(t *testing.T) {
 	right, mistakes := rightAndWrong(t)
 	address := freeAddress(t)
 	startServer(t, ServerConfig{Listen: address, Security: right})
-	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
-	defer cancel()
 	for name, wrong := range mistakes {
 		// A second address at which nobody listens must not hide the refusal.
-		_, err := Connect(ctx, ConnectConfig{Join: []Address{freeAddress(t), address, freeAddress(t)}, Security: wrong.security, Wait: true})
+		_, err := Connect(t.Context(), ConnectConfig{Join: []Address{freeAddress(t), address, freeAddress(t)}, Security: wrong.security})
 		require.ErrorIs(t, err, ErrRefused, name)
 		assert.Regexp(t, wrong.reason, err.Error())
 	}
