@@ -129,6 +129,7 @@ func TestWorkersHelpWithAJobThatBeganAlone(t *testing.T) {
 	report := requireOnlyTheResult(t, p, row)
 	require.Len(t, report.Workers, 2)
 	require.Zero(t, report.Tasks.Repeated)
+	require.Equal(t, "674276748858972329", report.Residue)
 }
 
 func TestRunEndsQuietlyOnAClosedPipe(t *testing.T) {
