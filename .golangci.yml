@@ -102,7 +102,7 @@ linters:
           deny:
             - {pkg: github.com/minio/minio-go}
         nats-server:
-          files: ["$all", "!$test", "!**/bus/*.go"]
+          files: ["$all", "!$test", "!**/{bus,store}/*.go"]
           deny:
             - {pkg: github.com/nats-io/nats-server}
     testifylint:

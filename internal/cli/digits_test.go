@@ -61,7 +61,7 @@ func TestDigitToolsAgreeOnEveryFormat(t *testing.T) {
 	}
 
 	hexadecimal := strings.TrimSpace(succeed(t, "digits", "convert", "clean.txt", "--to-base", "16", "-o", "-"))
-	require.Equal(t, verdictOn(t, hexadecimal), fileVerdict{Verified: true, Expr: "pi", Digits: 8304, Base: 16})
+	require.Equal(t, fileVerdict{Verified: true, Expr: "pi", Digits: 8304, Base: 16}, verdictOn(t, hexadecimal))
 
 	status, stdout, stderr := inProcess(t.Context(), "digits", "find", "clean.txt", "0123456789")
 	require.Equal(t, statusDone, status)

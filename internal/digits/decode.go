@@ -148,7 +148,7 @@ type unpacking struct {
 
 func (u unpacking) Read(p []byte) (int, error) {
 	n, err := u.Reader.Read(p)
-	if _, fromDisk := errors.AsType[*fs.PathError](err); err != nil && err != io.EOF && !fromDisk {
+	if _, fromDisk := errors.AsType[*fs.PathError](err); err != nil && !errors.Is(err, io.EOF) && !fromDisk {
 		err = damaged(u.path, err)
 	}
 	return n, err

@@ -9,6 +9,7 @@ package digits
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -159,7 +160,7 @@ func (m metered) Read(p []byte) (int, error) {
 
 // skipped drops the start of a stream.
 func skipped(stream io.ReadCloser, skip int64) (io.ReadCloser, error) {
-	if _, err := io.CopyN(io.Discard, stream, skip); err != nil && err != io.EOF {
+	if _, err := io.CopyN(io.Discard, stream, skip); err != nil && !errors.Is(err, io.EOF) {
 		_ = stream.Close()
 		return nil, err
 	}

@@ -174,7 +174,7 @@ func (s *scanner) drain(done func() bool) error {
 	for s.err == nil && !done() {
 		s.next()
 	}
-	if s.err == io.EOF {
+	if errors.Is(s.err, io.EOF) {
 		return nil
 	}
 	return s.err

@@ -73,6 +73,9 @@ func findStart(path string, sample []byte, base int, skipLines int64) (l layout,
 		l.start += len(line)
 		l.line++
 	}
+	if len(bytes.TrimSpace(sample)) == 0 {
+		return l, false, formatError(path, 0, "the file is empty, so it has no digits")
+	}
 	return l, false, formatError(path, 0, "no digits in base %d were found; use --base if they are in another", base)
 }
 

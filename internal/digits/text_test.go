@@ -112,7 +112,7 @@ func TestEveryFormOfTextGivesTheCleanDigits(t *testing.T) {
 		} {
 			got, err := plain(t, save(t, "digits.txt", text), knowing)
 			require.NoError(t, err, "%s, %d digits", name, length)
-			require.True(t, got == clean, "%s, %d digits: %.80s", name, length, got)
+			require.Zero(t, strings.Compare(got, clean), "%s, %d digits: %.80s", name, length, got)
 		}
 	}
 }
@@ -146,7 +146,7 @@ func TestSignsBasesAndIntegerParts(t *testing.T) {
 		path := save(t, "digits.txt", c.text)
 		got, err := plain(t, path, c.options)
 		require.NoError(t, err, "%.40s", c.text)
-		require.True(t, got == c.want, "%.40s gave %.40s", c.text, got)
+		require.Zero(t, strings.Compare(got, c.want), "%.40s gave %.40s", c.text, got)
 		n, err := Open(path, c.options)
 		require.NoError(t, err)
 		require.Equal(t, c.base, n.Base, "%.40s", c.text)
