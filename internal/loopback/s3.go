@@ -32,7 +32,7 @@ func StartS3(t testing.TB) string {
 	t.Helper()
 	program, err := exec.LookPath("versitygw")
 	if err != nil {
-		t.Skip("needs an S3 server: go install github.com/versity/versitygw/cmd/versitygw@latest")
+		t.Skip("needs an S3 server: go install github.com/versity/versitygw/cmd/versitygw@v1.8.0")
 	}
 	dir, address := t.TempDir(), Address(t)
 	require.NoError(t, os.Mkdir(filepath.Join(dir, Bucket), 0o750))
