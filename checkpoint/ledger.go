@@ -25,7 +25,7 @@ const (
 	// leaderTimeout is the silence after which a leader counts as dead. It is
 	// long enough to ride out a busy machine.
 	leaderTimeout        = time.Second
-	defaultSnapshotEvery = 4096
+	defaultSnapshotEvery = 1024
 )
 
 // LedgerConfig describes one node of a ledger.
@@ -36,7 +36,7 @@ type LedgerConfig struct {
 	// Network connects the node to others. With none, it is alone and opens no port.
 	Network *Network
 	// SnapshotEvery is the number of commands after which the log is replaced
-	// by a snapshot, 4096 by default.
+	// by a snapshot, 1024 by default.
 	SnapshotEvery uint64
 	// Logger receives changes of membership and, at debug level, raft's own log.
 	Logger *slog.Logger
