@@ -153,7 +153,9 @@ func (s *soak) disturb() {
 		return
 	}
 	for _, p := range s.processes() {
-		require.True(s.t, p.alive(), "%v has stopped by itself", p.argv)
+		if !p.alive() {
+			require.FailNow(s.t, "a process has stopped by itself", "%v: %v", p.argv, p.cmd.ProcessState)
+		}
 	}
 	victim := s.processes()[s.random.IntN(len(s.processes()))]
 	kinds := []string{"freeze", "partition", "kill"}
