@@ -138,9 +138,11 @@ func (s *step) transformSeconds(t shard.Transform, x, y shard.Layout) float64 {
 // spread over all of them instead, because it is so long that the others would
 // wait for it.
 func (s *step) fasterOnShards(args []*operand, e estimate) bool {
-	const levels = 40 // a job is about this many times the work of one level of its trees
+	// Near the root of a tree, products are fewer than workers. Measured on the
+	// simulation, those are the ones above this part of a worker's share.
+	const parts = 160
 	workers := float64(s.resources.Workers)
-	if workers < 4 || e.work < s.op.JobWork/(levels*workers) || e.work < 50*s.shortestTask() {
+	if workers < 4 || e.work < s.op.JobWork/(parts*workers) || e.work < 50*s.shortestTask() {
 		return false
 	}
 	switch s.op.Kind {

@@ -13,6 +13,8 @@ import (
 const (
 	// MinMemory is the smallest cap on a process that leaves room to compute.
 	MinMemory = 96 << 20
+	// minWithStore is the same for a process whose NATS server carries the store.
+	minWithStore = 112 << 20
 
 	programMemory = 32 << 20 // the whole executable, and the arena's partly used pages
 	leastHeap     = 28 << 20 // messages, the plan and chunks in flight
@@ -30,16 +32,20 @@ type Budget struct {
 // or its container has. A process whose NATS server carries the store keeps
 // more for its heap.
 func NewBudget(total int64, carriesStore bool) (Budget, error) {
+	least := int64(MinMemory)
+	if carriesStore {
+		least = minWithStore
+	}
 	if total == 0 {
 		available, err := machineMemory()
 		if err != nil {
 			return Budget{}, fmt.Errorf("cannot tell how much memory this machine has: %w\ngive --memory", err)
 		}
-		total = max(available-available/8, min(available, MinMemory))
+		total = max(available-available/8, min(available, least))
 	}
-	if total < MinMemory {
+	if total < least {
 		return Budget{}, fmt.Errorf("%s of memory is too little: the least that works is %s",
-			humanize.IBytes(uint64(total)), humanize.IBytes(MinMemory))
+			humanize.IBytes(uint64(total)), humanize.IBytes(uint64(least)))
 	}
 	heap := leastHeap + total/32
 	if carriesStore {

@@ -188,8 +188,8 @@ func TestAWorkerExitsWhenTheLeaderSpeaksAnotherProtocol(t *testing.T) {
 }
 
 func TestABudgetStaysWithinItsCap(t *testing.T) {
-	for _, total := range []int64{MinMemory, 128 << 20, 1 << 30, 1 << 40, 0} {
-		for _, carriesStore := range []bool{false, true} {
+	for carriesStore, least := range map[bool]int64{false: MinMemory, true: minWithStore} {
+		for _, total := range []int64{least, 128 << 20, 1 << 30, 1 << 40, 0} {
 			budget, err := NewBudget(total, carriesStore)
 			require.NoError(t, err)
 			require.GreaterOrEqual(t, budget.Values, int64(16<<20))
@@ -198,4 +198,6 @@ func TestABudgetStaysWithinItsCap(t *testing.T) {
 	}
 	_, err := NewBudget(MinMemory-1, false)
 	require.ErrorContains(t, err, "the least that works is 96 MiB")
+	_, err = NewBudget(minWithStore-1, true)
+	require.ErrorContains(t, err, "the least that works is 112 MiB")
 }
