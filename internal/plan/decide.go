@@ -116,7 +116,7 @@ func (s *step) longestTask() float64 {
 	}
 	parallel := []task.Kind{task.Evaluate, task.Series, task.Digits, task.BBP, task.Merge, task.MulAdd}
 	if workers := float64(s.resources.Workers); workers > 1 && slices.Contains(parallel, s.op.Kind) {
-		share := job / (4 * workers)
+		share := job / (2 * workers)
 		if s.op.Kind == task.Merge || s.op.Kind == task.MulAdd {
 			share /= 8 // the tree has few of these side by side near its root
 		}

@@ -140,7 +140,7 @@ func (s *step) transformSeconds(t shard.Transform, x, y shard.Layout) float64 {
 func (s *step) fasterOnShards(args []*operand, e estimate) bool {
 	// Near the root of a tree, products are fewer than workers. Measured on the
 	// simulation, those are the ones above this part of a worker's share.
-	const parts = 160
+	const parts = 10
 	workers := float64(s.resources.Workers)
 	if workers < 4 || e.work < s.op.JobWork/(parts*workers) || e.work < 50*s.shortestTask() {
 		return false
